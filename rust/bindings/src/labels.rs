@@ -1,0 +1,130 @@
+//! Reads labels without a Python loop. An integer and its decimal text count as the same label.
+//!
+//! A label that cannot be used raises `ValueError(position)`, and Python words the message.
+
+use hashbrown::HashTable;
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::{PyBool, PyList, PyString};
+use std::io::Write;
+use xxhash_rust::xxh3::xxh3_128;
+
+type Positions<'py> = Bound<'py, PyArray1<u32>>;
+
+/// The forms that labels arrive in.
+#[derive(FromPyObject)]
+pub enum Labels<'py> {
+    List(Bound<'py, PyList>),
+    Integers(PyReadonlyArray1<'py, i64>),
+    /// A NumPy string array, viewed as rows of code points.
+    Fixed(PyReadonlyArray2<'py, u32>),
+}
+
+impl Labels<'_> {
+    /// Calls `visit(text, is_integer)` for each label, until it returns false for one.
+    fn visit(&self, mut visit: impl FnMut(&[u8], bool) -> bool) -> PyResult<()> {
+        let mut text = Vec::new();
+        let refused = match self {
+            Self::List(list) => list.iter().position(|label| match label.cast::<PyString>() {
+                Ok(label) => !label.to_str().is_ok_and(|label| visit(label.as_bytes(), false)),
+                Err(_) => {
+                    text.clear();
+                    let number = label.extract::<i128>().ok().filter(|_| !label.is_instance_of::<PyBool>());
+                    !number.is_some_and(|number| write!(text, "{number}").is_ok() && visit(&text, true))
+                }
+            }),
+            Self::Integers(numbers) => numbers.as_slice()?.iter().position(|number| {
+                text.clear();
+                !(write!(text, "{number}").is_ok() && visit(&text, true))
+            }),
+            Self::Fixed(rows) => rows.as_slice()?.chunks(rows.as_array().ncols().max(1)).position(|row| {
+                text.clear();
+                for &point in &row[..row.iter().rposition(|&point| point != 0).map_or(0, |last| last + 1)] {
+                    match char::from_u32(point) {
+                        Some(letter) if letter.is_ascii() => text.push(letter as u8),
+                        Some(letter) => text.extend(letter.encode_utf8(&mut [0; 4]).bytes()),
+                        None => return true,
+                    }
+                }
+                !visit(&text, false)
+            }),
+        };
+        refused.map_or(Ok(()), |position| Err(PyValueError::new_err(position)))
+    }
+}
+
+/// Labels numbered in order of first appearance.
+#[derive(Default)]
+struct Numbering {
+    codes: Vec<u32>,
+    firsts: Vec<u32>,
+}
+
+impl Numbering {
+    fn next_code(&mut self) -> u32 {
+        self.firsts.push(self.codes.len() as u32);
+        self.firsts.len() as u32 - 1
+    }
+}
+
+/// Integers that lie close together need no hashing.
+fn number_dense(numbers: &[i64]) -> Option<Numbering> {
+    let (&least, &most) = (numbers.iter().min()?, numbers.iter().max()?);
+    let span = Some(most.abs_diff(least)).filter(|&span| span < 2 * numbers.len() as u64)?;
+    let mut code_of = vec![u32::MAX; span as usize + 1];
+    let mut numbering = Numbering { codes: Vec::with_capacity(numbers.len()), firsts: Vec::new() };
+    for &number in numbers {
+        let code = &mut code_of[number.abs_diff(least) as usize];
+        if *code == u32::MAX {
+            *code = numbering.next_code();
+        }
+        numbering.codes.push(*code);
+    }
+    Some(numbering)
+}
+
+fn number_by_text(labels: &Labels) -> PyResult<Numbering> {
+    struct Known {
+        /// Holding the text's 128-bit hash in place of the text saves a cache miss per label.
+        hash: [u32; 4],
+        code: u32,
+        is_integer: bool,
+    }
+    let (mut numbering, mut table) = (Numbering::default(), HashTable::<Known>::new());
+    let slot = |hash: &[u32; 4]| u64::from(hash[0]) << 32 | u64::from(hash[1]);
+    labels.visit(|text, is_integer| {
+        let wide = xxh3_128(text);
+        let hash = [0, 32, 64, 96].map(|shift| (wide >> shift) as u32);
+        let entry = table.entry(slot(&hash), |known| known.hash == hash, |known| slot(&known.hash));
+        let known = entry.or_insert_with(|| Known { hash, code: numbering.next_code(), is_integer }).into_mut();
+        numbering.codes.push(known.code);
+        known.is_integer == is_integer
+    })?;
+    Ok(numbering)
+}
+
+/// Each label's number, and the position at which each number first appears.
+#[pyfunction]
+pub fn factorise<'py>(py: Python<'py>, labels: Labels<'py>) -> PyResult<(Positions<'py>, Positions<'py>)> {
+    let dense = if let Labels::Integers(numbers) = &labels { number_dense(numbers.as_slice()?) } else { None };
+    let numbering = dense.map_or_else(|| number_by_text(&labels), Ok)?;
+    Ok((numbering.codes.into_pyarray(py), numbering.firsts.into_pyarray(py)))
+}
+
+/// The positions in an order that depends only on the set of ids, which must be distinct.
+#[pyfunction]
+pub fn id_order<'py>(py: Python<'py>, ids: Labels<'py>) -> PyResult<Positions<'py>> {
+    let mut keys: Vec<(u64, u64, u32)> = Vec::new();
+    ids.visit(|text, _| {
+        let hash = xxh3_128(text);
+        keys.push(((hash >> 64) as u64, hash as u64, keys.len() as u32));
+        true
+    })?;
+    py.detach(|| keys.sort_unstable());
+    let repeats = keys.windows(2).filter(|pair| (pair[0].0, pair[0].1) == (pair[1].0, pair[1].1));
+    match repeats.map(|pair| pair[1].2).min() {
+        Some(position) => Err(PyValueError::new_err(position)),
+        None => Ok(keys.iter().map(|key| key.2).collect::<Vec<_>>().into_pyarray(py)),
+    }
+}

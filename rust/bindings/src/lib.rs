@@ -1,0 +1,23 @@
+//! The native module of the Python package: converts arrays, releases the GIL and watches for signals.
+
+mod labels;
+mod problem;
+mod run;
+mod stages;
+mod timeline;
+
+use pyo3::pymodule;
+
+#[pymodule]
+mod _core {
+    #[pymodule_export]
+    use super::labels::{factorise, id_order};
+    #[pymodule_export]
+    use super::problem::Problem;
+    #[pymodule_export]
+    use super::run::Run;
+    #[pymodule_export]
+    use super::stages::{block_edges, block_reduction, block_search};
+    #[pymodule_export]
+    use super::timeline::{running_order, start_times};
+}

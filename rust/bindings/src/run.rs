@@ -1,0 +1,161 @@
+//! One solve. Each method runs without the GIL, then raises what a signal handler or the callback raised meanwhile.
+
+use crate::problem::Problem;
+use changeover_core::block::{self, Answer, Epsilon};
+use changeover_core::{Budget, Goal, Limit, Options, bounds, construct};
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+/// Holds a Python exception while the core winds down.
+#[derive(Clone, Default)]
+struct Pending(Arc<Mutex<Option<PyErr>>>);
+
+impl Pending {
+    /// Calls into Python and says whether that went well.
+    fn attempt(&self, call: impl FnOnce(Python) -> PyResult<()>) -> bool {
+        match Python::try_attach(call) {
+            Some(Ok(())) => true,
+            Some(Err(error)) => {
+                if let Ok(mut slot) = self.0.lock() {
+                    slot.get_or_insert(error);
+                }
+                false
+            }
+            // The interpreter is shutting down.
+            None => false,
+        }
+    }
+
+    fn raise(&self) -> PyResult<()> {
+        self.0.lock().ok().and_then(|mut slot| slot.take()).map_or(Ok(()), Err)
+    }
+}
+
+/// The best plan and bound so far, in ticks.
+#[pyclass(module = "changeover._core")]
+pub struct Run {
+    run: changeover_core::Run,
+    problem: Problem,
+    pending: Pending,
+}
+
+pub fn verdict<T>(answer: Answer<T>) -> Option<bool> {
+    match answer {
+        Answer::Yes(_) => Some(true),
+        Answer::No => Some(false),
+        Answer::Undecided => None,
+    }
+}
+
+impl Run {
+    fn work<T: Send>(&mut self, py: Python, work: impl FnOnce(&mut changeover_core::Run) -> T + Send) -> PyResult<T> {
+        let outcome = py.detach(|| work(&mut self.run));
+        self.pending.raise().map(|()| outcome)
+    }
+}
+
+#[pymethods]
+impl Run {
+    #[new]
+    #[pyo3(signature = (problem, machines, *, work_limit=None, time_limit=None, gap=0.0, deadline=None, threads=1, seed=0))]
+    #[expect(clippy::too_many_arguments, reason = "they are keywords in Python")]
+    fn new(
+        py: Python,
+        problem: &Problem,
+        machines: usize,
+        work_limit: Option<u64>,
+        time_limit: Option<f64>,
+        gap: f64,
+        deadline: Option<u64>,
+        threads: usize,
+        seed: u64,
+    ) -> Self {
+        let pending = Pending::default();
+        let signals = pending.clone();
+        let time_limit =
+            time_limit.map(|seconds| Duration::try_from_secs_f64(seconds.max(0.0)).unwrap_or(Duration::MAX));
+        let budget = Budget::new(work_limit, time_limit).watched(move || !signals.attempt(|py| py.check_signals()));
+        let options = Options { goal: deadline.map_or(Goal::Gap(gap), Goal::Deadline), threads, seed };
+        let run = py.detach(|| changeover_core::Run::new(problem.instance.with_machines(machines), budget, options));
+        Self { run, problem: problem.clone(), pending }
+    }
+
+    fn observe(&mut self, py: Python, callback: Py<PyAny>) -> PyResult<()> {
+        let pending = self.pending.clone();
+        let observer = move |makespan, bound| pending.attempt(|py| callback.call1(py, (makespan, bound)).map(drop));
+        self.work(py, |run| run.observe(observer))
+    }
+
+    fn offer(&mut self, py: Python, machines: PyReadonlyArray1<u32>) -> PyResult<()> {
+        let (machines, instance) = (machines.as_slice()?, &self.run.instance);
+        if machines.len() != instance.len() || machines.iter().any(|&machine| machine as usize >= instance.machines()) {
+            return Err(PyValueError::new_err("the plan does not match the instance"));
+        }
+        let plan = (0..instance.len()).map(|job| machines[self.problem.row(job)]).collect();
+        self.work(py, |run| _ = run.offer(plan))
+    }
+
+    fn three_halves(&mut self, py: Python) -> PyResult<()> {
+        self.work(py, |run| {
+            _ = run.offer(construct::three_halves(&run.instance, bounds::classes::bound(&run.instance).value))
+        })
+    }
+
+    fn decide(&mut self, py: Python, guess: u64, eps: u64, steps: u64) -> PyResult<Option<bool>> {
+        self.work(py, |run| verdict(block::decide(run, guess, Epsilon(eps), steps)))
+    }
+
+    fn squeeze(&mut self, py: Python, capacity: u64, steps: u64) -> PyResult<bool> {
+        self.work(py, |run| block::squeeze(run, capacity, steps))
+    }
+
+    /// The machine of each of the caller's rows.
+    fn plan<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<u32>> {
+        let mut machines = vec![0; self.run.plan().len()];
+        py.detach(|| {
+            self.run.plan().iter().enumerate().for_each(|(job, &machine)| machines[self.problem.row(job)] = machine)
+        });
+        machines.into_pyarray(py)
+    }
+
+    /// The limit that has been reached, if any.
+    fn limit(&self) -> PyResult<Option<&'static str>> {
+        let limit = self.run.budget.reached().map(|limit| match limit {
+            Limit::Work => "work_limit",
+            Limit::Time => "time_limit",
+            Limit::Cancelled => "interrupted",
+        });
+        self.pending.raise().map(|()| limit)
+    }
+
+    #[getter]
+    fn makespan(&self) -> u64 {
+        self.run.makespan()
+    }
+
+    #[getter]
+    fn bound(&self) -> u64 {
+        self.run.bound().value
+    }
+
+    #[getter]
+    fn reason(&self) -> (&'static str, u64) {
+        self.problem.describe(self.run.bound().reason)
+    }
+
+    #[getter]
+    fn is_settled(&self) -> bool {
+        self.run.is_settled()
+    }
+
+    #[getter]
+    fn stats(&self) -> BTreeMap<&'static str, u64> {
+        let mut stats = self.run.stats().clone();
+        stats.insert("work", self.run.budget.spent());
+        stats
+    }
+}

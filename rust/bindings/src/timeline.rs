@@ -1,0 +1,49 @@
+//! From machines to times. `Schedule` passes dense machine and class numbers, one for each job.
+
+use changeover_core::schedule;
+use numpy::{Element, IntoPyArray, PyArray1, PyReadonlyArray1};
+use pyo3::exceptions::PyOverflowError;
+use pyo3::prelude::*;
+
+type Numbers<'py> = PyReadonlyArray1<'py, u32>;
+
+/// The jobs by machine, then class, then row.
+#[pyfunction]
+pub fn running_order<'py>(py: Python<'py>, machines: Numbers, classes: Numbers) -> PyResult<Bound<'py, PyArray1<u32>>> {
+    Ok(schedule::running_order(machines.as_slice()?, classes.as_slice()?).into_pyarray(py))
+}
+
+type Columns<'py, T> = (PyReadonlyArray1<'py, T>, PyReadonlyArray1<'py, T>, Option<PyReadonlyArray1<'py, T>>);
+
+/// Durations, setups and releases, all in ticks or all as given.
+#[derive(FromPyObject)]
+pub enum Times<'py> {
+    Ticks(Columns<'py, i64>),
+    Floats(Columns<'py, f64>),
+}
+
+/// When each job starts.
+#[pyfunction]
+pub fn start_times<'py>(
+    order: Numbers,
+    machines: Numbers,
+    classes: Numbers,
+    times: Times<'py>,
+) -> PyResult<Bound<'py, PyAny>> {
+    let numbers = [order.as_slice()?, machines.as_slice()?, classes.as_slice()?];
+    match times {
+        Times::Ticks(columns) => starts(numbers, columns),
+        Times::Floats(columns) => starts(numbers, columns),
+    }
+}
+
+fn starts<'py, T: Element + schedule::Time>(
+    numbers: [&[u32]; 3],
+    columns: Columns<'py, T>,
+) -> PyResult<Bound<'py, PyAny>> {
+    let ([order, machines, classes], (durations, setups, releases)) = (numbers, &columns);
+    let releases = releases.as_ref().map(|releases| releases.as_slice()).transpose()?;
+    let times = schedule::Times(durations.as_slice()?, setups.as_slice()?, releases);
+    let starts = schedule::start_times(order, machines, classes, times).ok_or_else(|| PyOverflowError::new_err(()))?;
+    Ok(starts.into_pyarray(durations.py()).into_any())
+}

@@ -1,0 +1,98 @@
+//! The near-linear bound: count the setups and the machines that each class needs.
+//!
+//! The test is that of Deppert and Jansen (SPAA 2019), extended to zeros. It is monotone in the guess, and a guess
+//! that passes is one for which `construct::three_halves` works.
+
+use super::{Bound, Reason};
+use crate::{Class, Instance};
+
+/// The machines that `work` of one class fills when each has `room` after the setup.
+fn machines_for(work: u64, room: u64) -> u64 {
+    if work <= room { 1 } else { work.div_ceil(room) }
+}
+
+/// The machines that the class's heavy jobs take for themselves. A job is heavy if it takes over half the guess with
+/// its setup, and big if it does so without. No heavy job shares with a big one, or with a heavy one of another class.
+fn heavy_machines(instance: &Instance, class: &Class, guess: u64) -> u64 {
+    let half = guess / 2;
+    if class.setup + class.longest <= half {
+        return 0;
+    }
+    let (mut big, mut medium_work) = (0, None);
+    for &duration in &instance.durations()[class.jobs()] {
+        if duration > half {
+            big += 1;
+        } else if class.setup + duration > half {
+            *medium_work.get_or_insert(0) += duration;
+        }
+    }
+    big + medium_work.map_or(0, |work| machines_for(work, guess - class.setup))
+}
+
+/// The fewest setups of the class in a plan that ends by `guess`, which must hold its longest job.
+pub(crate) fn setups_needed(instance: &Instance, class: &Class, guess: u64) -> u64 {
+    machines_for(class.work, guess - class.setup).max(heavy_machines(instance, class, guess))
+}
+
+/// Why no plan ends by `guess`, if this test can tell.
+pub fn refute(instance: &Instance, guess: u64) -> Option<Reason> {
+    if guess < instance.longest_with_setup() {
+        let class = instance.classes().iter().find(|c| c.setup + c.longest == instance.longest_with_setup())?;
+        return class.jobs().find(|&job| instance.durations()[job] == class.longest).map(Reason::LongestJob);
+    }
+    let (mut heavy, mut setups, mut volume) = (0, 0, 0);
+    for class in instance.classes() {
+        let own = heavy_machines(instance, class, guess);
+        let needed = own.max(machines_for(class.work, guess - class.setup));
+        heavy += own;
+        setups += needed;
+        volume += u128::from(class.work) + u128::from(needed) * u128::from(class.setup);
+    }
+    if volume > instance.machines() as u128 * u128::from(guess) {
+        return Some(Reason::Work(setups));
+    }
+    (heavy > instance.machines() as u64).then_some(Reason::LongJobs)
+}
+
+/// The least multiple of the grain that [`refute`] lets pass.
+pub fn bound(instance: &Instance) -> Bound {
+    let grain = instance.grain();
+    let plain = instance.longest_with_setup().max(instance.total().div_ceil(instance.machines() as u64));
+    // Twice the plain bound always passes, and most often the plain bound does itself.
+    let (mut low, mut high) = (plain.div_ceil(grain), 2 * plain.div_ceil(grain));
+    let mut guess = low;
+    while low < high {
+        match refute(instance, guess * grain) {
+            Some(_) => low = guess + 1,
+            None => high = guess,
+        }
+        guess = low + (high - low) / 2;
+    }
+    let value = low * grain;
+    let reason = value.checked_sub(grain).and_then(|below| refute(instance, below));
+    Bound { value, reason: reason.unwrap_or(Reason::Work(instance.classes().len() as u64)) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{for_small_instances, optimum};
+
+    #[test]
+    fn never_passes_the_optimum_and_every_argument_fires() {
+        let mut fired = [0; 3];
+        for_small_instances(4000, |instance| {
+            let best = optimum(instance);
+            assert_eq!(refute(instance, best), None);
+            let bound = bound(instance);
+            assert!(bound.value <= best);
+            match bound.reason {
+                Reason::LongestJob(_) => fired[0] += 1,
+                Reason::Work(setups) if setups > instance.classes().len() as u64 => fired[1] += 1,
+                Reason::LongJobs => fired[2] += 1,
+                _ => {}
+            }
+        });
+        assert!(fired.iter().all(|&count| count > 20), "{fired:?}");
+    }
+}

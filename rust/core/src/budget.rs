@@ -1,0 +1,158 @@
+//! Work, time and cancellation.
+//!
+//! Work is counted in *steps*. Each loop charges a fixed number, chosen so that a step takes about a nanosecond,
+//! and a run that only work limits is therefore the same on every computer.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::thread::{self, ThreadId};
+use std::time::{Duration, Instant};
+
+/// Steps between looks at the clock: rare enough to cost nothing.
+const STEPS_PER_POLL: u64 = 100_000;
+/// Asking the watcher may have to wait for a lock, so it is asked only this often.
+const MILLIS_PER_WATCH: u64 = 40;
+
+/// The limit that ended a run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Limit {
+    /// The steps, or the memory, ran out.
+    Work,
+    /// The time ran out.
+    Time,
+    /// The caller asked to stop.
+    Cancelled,
+}
+
+type Watcher = Box<dyn Fn() -> bool + Send + Sync>;
+
+/// What a run may spend. The default has no limit.
+pub struct Budget {
+    work_limit: u64,
+    time_limit: Option<Duration>,
+    began: Instant,
+    spent: AtomicU64,
+    cancelled: AtomicBool,
+    watcher: Option<(ThreadId, Watcher)>,
+    next_watch: AtomicU64,
+}
+
+impl Default for Budget {
+    fn default() -> Self {
+        Self::new(None, None)
+    }
+}
+
+impl Budget {
+    /// A budget whose clock starts now.
+    pub fn new(work_limit: Option<u64>, time_limit: Option<Duration>) -> Self {
+        Self {
+            work_limit: work_limit.unwrap_or(u64::MAX),
+            time_limit,
+            began: Instant::now(),
+            spent: AtomicU64::new(0),
+            cancelled: AtomicBool::new(false),
+            watcher: None,
+            next_watch: AtomicU64::new(MILLIS_PER_WATCH),
+        }
+    }
+
+    /// Has `should_cancel` asked every few hundredths of a second, always on the calling thread.
+    pub fn watched(self, should_cancel: impl Fn() -> bool + Send + Sync + 'static) -> Self {
+        Self { watcher: Some((thread::current().id(), Box::new(should_cancel))), ..self }
+    }
+
+    /// Stops the run soon.
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Relaxed);
+    }
+
+    /// The steps taken so far.
+    pub fn spent(&self) -> u64 {
+        self.spent.load(Relaxed)
+    }
+
+    /// The steps left.
+    pub fn remaining(&self) -> u64 {
+        self.work_limit.saturating_sub(self.spent())
+    }
+
+    /// Whether the clock limits the run, which then need not be repeatable.
+    pub fn is_timed(&self) -> bool {
+        self.time_limit.is_some()
+    }
+
+    /// The limit that has been reached, if any.
+    pub fn reached(&self) -> Option<Limit> {
+        self.halted().or((self.remaining() == 0).then_some(Limit::Work))
+    }
+
+    /// Allows one worker up to `steps`. Take all meters of a parallel round before it starts.
+    pub fn meter(&self, steps: u64) -> Meter<'_> {
+        Meter { budget: self, used: 0, allowed: steps.min(self.remaining()), next_poll: 0 }
+    }
+
+    fn halted(&self) -> Option<Limit> {
+        let elapsed = self.began.elapsed();
+        if let Some((owner, should_cancel)) = &self.watcher
+            && elapsed.as_millis() as u64 >= self.next_watch.load(Relaxed)
+            && *owner == thread::current().id()
+        {
+            self.next_watch.store(elapsed.as_millis() as u64 + MILLIS_PER_WATCH, Relaxed);
+            if should_cancel() {
+                self.cancel();
+            }
+        }
+        if self.cancelled.load(Relaxed) {
+            return Some(Limit::Cancelled);
+        }
+        self.time_limit.is_some_and(|limit| elapsed >= limit).then_some(Limit::Time)
+    }
+}
+
+/// One worker's share of a [`Budget`], which it charges when dropped.
+pub struct Meter<'a> {
+    budget: &'a Budget,
+    used: u64,
+    allowed: u64,
+    next_poll: u64,
+}
+
+impl Meter<'_> {
+    /// Charges some steps and says whether the worker may go on.
+    #[inline]
+    pub fn spend(&mut self, steps: usize) -> bool {
+        self.used += steps as u64;
+        self.used < self.next_poll || self.poll()
+    }
+
+    /// Whether the worker may go on.
+    #[inline]
+    pub fn is_live(&mut self) -> bool {
+        self.spend(0)
+    }
+
+    /// The steps charged so far.
+    pub fn used(&self) -> u64 {
+        self.used
+    }
+
+    /// Whether time is up or the run is cancelled. Work that cannot pause outlasts its steps, but not this.
+    pub fn is_halted(&self) -> bool {
+        self.budget.halted().is_some()
+    }
+
+    #[cold]
+    fn poll(&mut self) -> bool {
+        if self.used < self.allowed && self.is_halted() {
+            self.allowed = 0;
+        }
+        self.next_poll = (self.used + STEPS_PER_POLL).min(self.allowed);
+        self.used < self.allowed
+    }
+}
+
+impl Drop for Meter<'_> {
+    fn drop(&mut self) {
+        self.budget.spent.fetch_add(self.used, Relaxed);
+    }
+}

@@ -1,0 +1,197 @@
+//! Packs machine after machine, class by class, with subset sums.
+//!
+//! A machine first continues the class that the last one left open, or starts the largest. It then either closes
+//! with whole classes or opens another class, whichever wastes less: opening costs one more setup later. At most one
+//! class is open at a time, so the result is a block-schedule. It is a heuristic: failing proves nothing.
+
+use super::shelf::{Effort, Shelf};
+use crate::{Instance, Meter, Random};
+
+/// How many of the largest classes are considered for opening.
+const CANDIDATES: usize = 8;
+
+/// A class with some of its jobs placed.
+struct Open {
+    class: usize,
+    jobs: Shelf,
+}
+
+/// Packs one instance at any number of capacities, sorting nothing twice and a class's jobs only if it is split.
+pub(crate) struct Packer<'a> {
+    instance: &'a Instance,
+    classes_by_size: Vec<u32>,
+    jobs_by_size: Vec<u32>,
+    is_sorted: Vec<bool>,
+    random: Random,
+}
+
+/// The state of one attempt.
+struct Packing {
+    wholes: Shelf,
+    open: Option<Open>,
+    plan: Vec<u32>,
+    machine: u32,
+    effort: Effort,
+}
+
+/// The numbers of the items in ascending order of size.
+fn ascending(items: impl Iterator<Item = (u64, usize)>, meter: &mut Meter) -> Vec<u32> {
+    crate::sort::ascending(items.map(|(size, number)| (size, number as u32)).collect(), meter)
+}
+
+impl<'a> Packer<'a> {
+    pub fn new(instance: &'a Instance, seed: u64, meter: &mut Meter) -> Self {
+        let sizes = instance.classes().iter().enumerate().map(|(index, class)| (class.size(), index));
+        Self {
+            instance,
+            classes_by_size: ascending(sizes, meter),
+            jobs_by_size: vec![0; instance.len()],
+            is_sorted: vec![false; instance.classes().len()],
+            random: Random::new(seed),
+        }
+    }
+
+    /// A plan with no load above `capacity`, trying up to `attempts` subsets for each fill.
+    pub fn pack(&mut self, capacity: u64, attempts: usize, meter: &mut Meter) -> Option<Vec<u32>> {
+        let (classes, machines) = (self.instance.classes(), self.instance.machines());
+        if capacity < self.instance.longest_with_setup() || !meter.spend(self.instance.len() + 4 * classes.len()) {
+            return None;
+        }
+        let mut packing = Packing {
+            wholes: Shelf::new(self.classes_by_size.iter().map(|&class| classes[class as usize].size()).collect()),
+            open: None,
+            plan: vec![0; self.instance.len()],
+            machine: 0,
+            effort: Effort { attempts, tolerance: 0 },
+        };
+        while !packing.wholes.is_empty() || packing.open.is_some() {
+            let left = (machines - packing.machine as usize) as u64;
+            let open = packing.open.as_ref().map_or(0, |open| classes[open.class].setup + open.jobs.total());
+            let mean = (packing.wholes.total() + open).div_ceil(left.max(1));
+            if left == 0 || mean > capacity || !meter.spend(150) {
+                return None;
+            }
+            // Later machines have less to choose from, so an early one may waste only part of its share.
+            packing.effort.tolerance = (capacity - mean) / 8;
+            self.fill_machine(&mut packing, capacity, meter)?;
+            packing.machine += 1;
+        }
+        Some(packing.plan)
+    }
+
+    fn fill_machine(&mut self, packing: &mut Packing, capacity: u64, meter: &mut Meter) -> Option<()> {
+        let mut room = capacity;
+        if packing.open.is_none() {
+            let largest = packing.wholes.descending().next()?;
+            if packing.wholes.size(largest) <= room {
+                room -= packing.wholes.size(largest);
+                self.place_wholes(packing, &[largest]);
+            } else {
+                packing.open = Some(self.open(largest, meter)?);
+                packing.wholes.take(largest);
+            }
+        }
+        if let Some(mut open) = packing.open.take() {
+            let longest = open.jobs.descending().next()?;
+            room -= self.instance.classes()[open.class].setup + open.jobs.size(longest);
+            self.place_jobs(packing, &mut open, &[longest]);
+            let (jobs, left) = open.jobs.best_fill(room, packing.effort, &mut self.random, meter);
+            self.place_jobs(packing, &mut open, &jobs);
+            room = left;
+            packing.open = (!open.jobs.is_empty()).then_some(open);
+        }
+        let (wholes, waste) = packing.wholes.best_fill(room, packing.effort, &mut self.random, meter);
+        let may_open = packing.open.is_none() && waste > packing.effort.tolerance && waste < packing.wholes.total();
+        if !(may_open && self.open_instead(packing, room, waste, meter).is_some()) {
+            self.place_wholes(packing, &wholes);
+        }
+        Some(())
+    }
+
+    /// Fills `room` with the largest classes and part of another, if that loses less than `waste`.
+    fn open_instead(&mut self, packing: &mut Packing, mut room: u64, waste: u64, meter: &mut Meter) -> Option<()> {
+        let (mut wholes, mut candidates) = (Vec::new(), Vec::new());
+        for item in packing.wholes.descending() {
+            let class = &self.instance.classes()[self.classes_by_size[item] as usize];
+            if candidates.is_empty() && class.size() <= room && room - class.size() > class.setup {
+                room -= class.size();
+                wholes.push(item);
+            } else if candidates.len() < CANDIDATES {
+                candidates.push((class, item));
+            } else {
+                break;
+            }
+        }
+        meter.spend(20 * (wholes.len() + candidates.len()));
+        candidates.retain(|(class, _)| class.jobs().len() > 1 && class.setup < waste.min(room) && class.size() > room);
+        candidates.sort_by_key(|(class, _)| class.setup);
+        let (mut least, mut best) = (waste, None);
+        for (class, item) in candidates.into_iter().take(packing.effort.attempts.div_ceil(8)) {
+            if class.setup + packing.effort.tolerance >= least && best.is_some() {
+                break;
+            }
+            let mut open = self.open(item, meter)?;
+            let (jobs, left) = open.jobs.best_fill(room - class.setup, packing.effort, &mut self.random, meter);
+            if !jobs.is_empty() && class.setup + left < least {
+                (least, best) = (class.setup + left, Some((item, open, jobs)));
+            }
+        }
+        let (item, mut open, jobs) = best?;
+        self.place_wholes(packing, &wholes);
+        packing.wholes.take(item);
+        self.place_jobs(packing, &mut open, &jobs);
+        packing.open = Some(open);
+        Some(())
+    }
+
+    fn open(&mut self, item: usize, meter: &mut Meter) -> Option<Open> {
+        let index = self.classes_by_size[item] as usize;
+        let class = &self.instance.classes()[index];
+        let jobs = &mut self.jobs_by_size[class.jobs()];
+        if !self.is_sorted[index] {
+            jobs.copy_from_slice(&ascending(self.instance.jobs_of(class), meter));
+            self.is_sorted[index] = meter.is_live();
+        }
+        meter.spend(100 + 3 * jobs.len()).then(|| {
+            let sizes = jobs.iter().map(|&job| self.instance.durations()[job as usize]).collect();
+            Open { class: index, jobs: Shelf::new(sizes) }
+        })
+    }
+
+    fn place_wholes(&self, packing: &mut Packing, items: &[usize]) {
+        for &item in items {
+            packing.wholes.take(item);
+            packing.plan[self.instance.classes()[self.classes_by_size[item] as usize].jobs()].fill(packing.machine);
+        }
+    }
+
+    fn place_jobs(&self, packing: &mut Packing, open: &mut Open, items: &[usize]) {
+        let jobs = &self.jobs_by_size[self.instance.classes()[open.class].jobs()];
+        for &item in items {
+            open.jobs.take(item);
+            packing.plan[jobs[item] as usize] = packing.machine;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{for_small_instances, optimum};
+    use crate::{Budget, schedule::makespan};
+
+    #[test]
+    fn respects_the_capacity_and_mostly_reaches_the_optimum() {
+        let (mut tried, mut packed) = (0, 0);
+        for_small_instances(3000, |instance| {
+            let (budget, best) = (Budget::default(), optimum(instance));
+            let meter = &mut budget.meter(u64::MAX);
+            tried += 1;
+            if let Some(plan) = Packer::new(instance, 0, meter).pack(best, 16, meter) {
+                assert_eq!(makespan(instance, &plan), best);
+                packed += 1;
+            }
+        });
+        assert!(packed * 10 > tried * 8, "{packed} of {tried}");
+    }
+}
