@@ -5,3 +5,4 @@ from ._instance import Instance
 from ._result import Progress, Result
 from ._schedule import Schedule, Setup
 from ._solve import decide, lower_bound, solve
+from ._read import read

@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ._errors import InputError, show
+from ._errors import MOST_FAULTS, InputError, show
 
 Number: TypeAlias = int | float
 Label: TypeAlias = str | int
@@ -109,16 +109,30 @@ def times(name: str, values: object, length: int | None = None) -> Array:
         plain = all(issubclass(kind, float) or kind is int or kind is np.int64 for kind in kinds)
         array = np.array(list(flat)) if plain else None
         if array is None or array.dtype.kind not in "if" or (int in kinds and array.max() >= 2**53):
-            checked = [time(f"{name}[{row}]", value) for row, value in enumerate(flat)]
-            array = np.array([int(value) if value == int(value) else value for value in checked])
+            array = np.array(_each_time(name, flat, range(len(flat))))
     else:
         array = flat
     if len(array) and not (array.min() >= 0 and array.max().item() < MAX_TICKS):
-        row = int(np.argmin((array >= 0) & (array < np.float64(MAX_TICKS))))
-        time(f"{name}[{row}]", flat[row])
+        _each_time(name, flat, np.flatnonzero(~((array >= 0) & (array < np.float64(MAX_TICKS)))))
     if array.dtype.kind == "f" and not np.array_equal(array, np.floor(array)):
         return frozen(array.astype(np.float64) + 0.0)
     return frozen(array.astype(np.int64))
+
+
+def _each_time(name: str, values: list[Any] | Array, rows: Iterable[int]) -> list[Number]:
+    checked: list[Number] = []
+    faults: list[str] = []
+    for row in rows:
+        try:
+            value = time(f"{name}[{row}]", values[row])
+            checked.append(int(value) if value == int(value) else value)
+        except InputError as error:
+            faults.append(str(error))
+            if len(faults) == MOST_FAULTS:
+                break
+    if faults:
+        raise InputError("\n".join(faults))
+    return checked
 
 
 def frozen(array: Array) -> Array:

@@ -14,6 +14,7 @@ import numpy as np
 from . import _checks, _core, _labels
 from ._checks import Array, Label, Number, frozen
 from ._errors import InputError, show
+from ._style import Style
 from ._ticks import Ticks
 
 Setups: TypeAlias = float | Mapping[Any, float]
@@ -27,6 +28,8 @@ class Instance:
     `setup` is one number, or a mapping from class to number. `ids` default to positions. `releases` are the times at
     which jobs arrive, for `simulate`. An instance is immutable and keeps its own copy of the data.
     """
+
+    _style = Style()
 
     def __init__(
         self,
@@ -86,11 +89,11 @@ class Instance:
             twin = copy.copy(self)
             twin._machines = _checked_machines(changes.get("machines", self._machines))
             return twin
-        return Instance(**{**self._arguments(), **changes})
+        return styled_instance(self._arguments() | changes, self._style)
 
     def write(self, path: str | PathLike[str]) -> None:
         """Save as JSON, CSV, TSV or xlsx, by the file's suffix. Only JSON holds the number of machines."""
-        from ._io.instances import write_instance
+        from ._io.writers import write_instance
 
         write_instance(self, path)
 
@@ -103,11 +106,12 @@ class Instance:
         setup: Setups | None = None,
         columns: Mapping[str, str | None] | None = None,
         decimal: str | None = None,
+        clock: str | None = None,
     ) -> Instance:
         """The instance in a pandas, Polars or Arrow table. Columns are found as `read` finds them."""
-        from ._io.instances import from_frame
+        from ._io.instance_reader import from_frame
 
-        return from_frame(frame, machines, setup, columns, decimal)
+        return from_frame(frame, machines, setup, columns, decimal, clock)
 
     def __len__(self) -> int:
         return len(self._durations)
@@ -137,7 +141,7 @@ class Instance:
         return twin
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _rebuild, (self._arguments(),)
+        return styled_instance, (self._arguments(), self._style)
 
     def _arguments(self) -> dict[str, Any]:
         values = (self._durations, self.classes, self._machines, self._setup, self._ids, self._releases)
@@ -182,8 +186,10 @@ class Instance:
         return _core.Problem(durations, self._codes, setups, self._id_order)
 
 
-def _rebuild(arguments: dict[str, Any]) -> Instance:
-    return Instance(**arguments)
+def styled_instance(arguments: dict[str, Any], style: Style) -> Instance:
+    instance = Instance(**arguments)
+    instance._style = style
+    return instance
 
 
 def _checked_machines(machines: object) -> int | None:

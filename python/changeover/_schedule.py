@@ -84,11 +84,12 @@ class Schedule:
         sheet: str | int | None = None,
         encoding: str | None = None,
         decimal: str | None = None,
+        clock: str | None = None,
     ) -> Schedule:
         """A plan file for this instance, which needs at least ids and machines. Raises `InvalidSchedule` if wrong."""
         from ._io.plan_reader import read_plan
 
-        return read_plan(path, checked_instance(instance), sheet, encoding, decimal)
+        return read_plan(path, checked_instance(instance), sheet, encoding, decimal, clock)
 
     @property
     def instance(self) -> Instance:
@@ -150,13 +151,13 @@ class Schedule:
 
     def write(self, path: str | PathLike[str]) -> None:
         """Save as CSV, TSV, xlsx or JSON, by the file's suffix."""
-        from ._io.plan_writer import write_plan
+        from ._io.writers import write_plan
 
         write_plan(self, path)
 
     def to_frame(self) -> Any:
         """The plan by machine and start, as a pandas frame, or else a Polars or Arrow one: whichever is installed."""
-        from ._io.plan_writer import plan_frame
+        from ._io.writers import plan_frame
 
         return plan_frame(self)
 

@@ -1,0 +1,98 @@
+"""Bytes in and out, with errors that name the file."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import sys
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+from .._errors import InputError, printable, show
+
+MAX_FILE_BYTES = 2 << 30
+MAX_CELL = 131_072
+"""Characters; four times what a spreadsheet holds."""
+
+
+class Source(NamedTuple):
+    name: str
+    """For messages."""
+    path: Path | None
+    data: bytes
+
+
+def checked_path(path: object) -> Path:
+    text = os.fspath(path) if isinstance(path, str | os.PathLike) else None
+    if not isinstance(text, str) or not text or "\0" in text:
+        raise InputError(f"path must be the name of a file, not {show(path)}")
+    return Path(text)
+
+
+def load(path: object) -> Source:
+    """The whole file, or standard input for "-"."""
+    file = checked_path(path)
+    name = "standard input" if path == "-" else printable(str(file))
+    try:
+        if path == "-":
+            if sys.stdin is None:
+                raise InputError("standard input is closed")
+            return Source(name, None, _read(name, sys.stdin.buffer, 0))
+        with file.open("rb") as stream:
+            return Source(name, file.resolve(), _read(name, stream, os.fstat(stream.fileno()).st_size))
+    except (OSError, UnicodeError) as error:
+        raise InputError(f"{name}: cannot be read: {getattr(error, 'strerror', None) or error}") from None
+
+
+def _read(name: str, stream: BinaryIO, size: int) -> bytes:
+    chunks: list[bytes] = []
+    total = 0
+    while max(size, total) <= MAX_FILE_BYTES:
+        chunk = stream.read(1 << 22)
+        if not chunk:
+            return b"".join(chunks)
+        if not chunks and len(chunk) > 1024 and not chunk.strip(b"\0"):
+            raise InputError(f"{name}: holds only zero bytes, not a table or JSON")
+        chunks.append(chunk)
+        total += len(chunk)
+    raise InputError(f"{name}: is larger than the limit of {MAX_FILE_BYTES >> 30} GiB")
+
+
+def checked_target(path: object, suffixes: Collection[str], *inputs: Path | None) -> Path:
+    """A path that we can write, and that is none of the inputs."""
+    target = checked_path(path)
+    name = printable(str(target))
+    try:
+        if any(file and file.exists() and target.exists() and target.samefile(file) for file in inputs):
+            raise InputError(f"{name}: is the input, and will not be replaced; choose another name")
+        if target.suffix.lower() not in suffixes:
+            raise InputError(f"{name}: the name must end in {', '.join(suffixes)}, not {show(target.suffix)}")
+        if not target.parent.is_dir():
+            raise InputError(f"{name}: cannot be written: the folder {show(str(target.parent))} does not exist")
+        if target.exists() and not target.is_file():
+            raise InputError(f"{name}: cannot be written: it is not a regular file")
+    except (OSError, UnicodeError) as error:
+        raise InputError(f"{name}: cannot be written: {getattr(error, 'strerror', None) or error}") from None
+    return target
+
+
+@contextmanager
+def replacing(target: Path) -> Iterator[BinaryIO]:
+    """A stream whose contents replace the target at once, and only if all goes well."""
+    real = Path(os.path.realpath(target))
+    draft = real.with_name(f".changeover-{os.urandom(6).hex()}.tmp")
+    try:
+        try:
+            with draft.open("xb") as stream:
+                yield stream
+                stream.flush()
+                os.fsync(stream.fileno())
+            if real.exists():
+                shutil.copymode(real, draft)
+            draft.replace(real)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{printable(str(target))}: cannot be written: {error.strerror or error}") from None

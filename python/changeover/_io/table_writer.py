@@ -1,0 +1,79 @@
+"""Columns to CSV, TSV or xlsx, in a form that both a spreadsheet and our readers take whole."""
+
+from __future__ import annotations
+
+import codecs
+import io
+import re
+from typing import BinaryIO
+
+from .._checks import Array
+from .._errors import InputError, show
+from .._style import Style
+from .escapes import escape_all
+from .files import MAX_CELL
+
+_LABELS = ("id", "class")
+_CHUNK = 1 << 14
+_SHEET_ROWS, _SHEET_CELL = 1_048_575, 32_767
+
+
+def write_table(stream: BinaryIO, suffix: str, columns: dict[str, Array], style: Style) -> None:
+    has_unit = [style.unit is not None and name not in (*_LABELS, "machine") for name in columns]
+    header = [f"{name} ({style.unit})" if unit else name for name, unit in zip(columns, has_unit, strict=True)]
+    if suffix == ".xlsx":
+        _write_workbook(stream, header, columns)
+        return
+    # Those whose files have semicolons or decimal commas have a spreadsheet that expects them.
+    separator = "\t" if suffix != ".csv" else ";" if style.separator == ";" or style.decimal == "," else ","
+    stream.write(codecs.BOM_UTF8 + (separator.join(header) + "\r\n").encode())
+    for begin in range(0, len(columns["class"]), _CHUNK):
+        chunk = [(name, cells[begin : begin + _CHUNK]) for name, cells in columns.items()]
+        texts = [_label_cells(cells) if name in _LABELS else _number_cells(cells, separator, style.decimal) for name, cells in chunk]
+        stream.write(("\r\n".join(map(separator.join, zip(*texts, strict=True))) + "\r\n").encode())
+
+
+def _escaped(labels: Array, limit: int, *, formulas: bool) -> list[str]:
+    texts = escape_all(list(map(str, labels.tolist())), formulas=formulas)
+    if len(longest := max(texts, key=len, default="")) > limit:
+        raise InputError(f"the label {show(longest)} is longer than a cell's limit of {limit:,} characters; use JSON")
+    return texts
+
+
+def _label_cells(labels: Array) -> list[str]:
+    texts, special = _escaped(labels, MAX_CELL, formulas=True), re.compile('[",;]')
+    if not special.search("".join(texts)):
+        return texts
+    return ['"' + text.replace('"', '""') + '"' if special.search(text) else text for text in texts]
+
+
+def _number_cells(numbers: Array, separator: str, decimal: str) -> list[str]:
+    texts = list(map(repr, numbers.tolist()))
+    if numbers.dtype.kind != "f" or separator == ",":
+        return texts
+    # A fourth decimal keeps 1.234 from looking like a thousand.
+    return [(text + "0" if text[-4:-3] == "." else text).replace(".", decimal) for text in texts]
+
+
+def _write_workbook(stream: BinaryIO, header: list[str], columns: dict[str, Array]) -> None:
+    import xlsxwriter
+
+    rows = len(columns["class"])
+    if rows > _SHEET_ROWS:
+        raise InputError(f"{rows:,} jobs is past a sheet's limit of {_SHEET_ROWS:,}; write CSV or JSON")
+    cells = [_escaped(c, _SHEET_CELL, formulas=False) if name in _LABELS else c.tolist() for name, c in columns.items()]
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
+        sheet = book.add_worksheet("Plan" if "machine" in columns else "Jobs")
+        sheet.write_row(0, 0, header, book.add_format({"bold": True}))
+        sheet.freeze_panes(1, 0)
+        sheet.autofilter(0, 0, rows, len(header) - 1)
+        for column, values in enumerate(cells):
+            sheet.set_column(column, column, min(60, 4 + max(len(str(v)) for v in [header[column], *values[:200]])))
+            for row, value in enumerate(values, 1):
+                # A sheet's numbers keep 15 digits, so longer integers go in as text.
+                if isinstance(value, str) or (isinstance(value, int) and value >= 10**15):
+                    sheet.write_string(row, column, str(value))
+                else:
+                    sheet.write_number(row, column, value)
+    stream.write(buffer.getbuffer())

@@ -1,0 +1,8 @@
+"""The paper's algorithms in plain Python, written to be read. They share no algorithm code with the core.
+
+They are for small instances: brute force and the literal graph both grow exponentially.
+"""
+
+from ._api import decide, optimum, solve
+
+__all__ = ["decide", "optimum", "solve"]

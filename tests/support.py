@@ -1,0 +1,80 @@
+"""Instances for the tests, and a checker of schedules that shares nothing with the package."""
+
+import re
+from fractions import Fraction
+
+import numpy as np
+from hypothesis import strategies as st
+
+import changeover as co
+
+
+def from_classes(classes, machines, setup):
+    durations = [duration for jobs in classes for duration in jobs]
+    labels = [index for index, jobs in enumerate(classes) for _ in jobs]
+    return co.Instance(durations, labels, machines=machines, setup=setup)
+
+
+def parse(text):
+    """`m=2 s=3 {1,1} {4}` has a common setup; `m=2 1:{0} 3:{2,2}` has one for each class."""
+    found = re.findall(r"(?:(\d+):)?\{([\d,]*)\}", text)
+    common = re.search(r"s=(\d+)", text)
+    setup = int(common[1]) if common else {index: int(s) for index, (s, _) in enumerate(found)}
+    classes = [[int(p) for p in jobs.split(",") if p] for _, jobs in found]
+    return from_classes(classes, int(re.search(r"m=(\d+)", text)[1]), setup)
+
+
+@st.composite
+def instances(draw, max_jobs=7, common=True, releases=False):
+    """Small instances whose times are of mixed magnitudes, so that every branch of the reduction is reached."""
+    top = draw(st.sampled_from([4, 40, 1000, 1000]))
+    size = st.one_of(st.integers(0, top), st.integers(top // 3, top), st.integers(0, top // 20 + 1))
+    durations = draw(st.lists(size, min_size=draw(st.sampled_from([0, 4, 5])), max_size=max_jobs))
+    labels = [draw(st.integers(0, 3)) for _ in durations]
+    setups = st.one_of(size, st.integers(0, 3 * top))
+    setup = draw(setups) if common or draw(st.booleans()) else {label: draw(setups) for label in range(4)}
+    times = [draw(st.one_of(size, st.integers(0, 4 * top))) for _ in durations] if releases else None
+    machines = draw(st.sampled_from([2, 3, 4, 1, 2, 3, 8]))
+    return co.Instance(durations, labels, machines=machines, setup=setup, releases=times)
+
+
+epsilons = st.sampled_from([1, 0.5, 0.25, 0.1, 0.02])
+
+
+def shop(jobs, classes, machines, setup, seed=0, longest=1000, **more):
+    random = np.random.default_rng(seed)
+    durations, labels = random.integers(1, longest + 1, jobs), random.integers(0, classes, jobs)
+    return co.Instance(durations, labels, machines=machines, setup=setup, **more)
+
+
+def hard():
+    """No method closes this one quickly."""
+    return shop(230, 17, 45, 4_000_003, longest=10**7)
+
+
+def setup_of(instance, label):
+    return instance.setup if isinstance(instance.setup, int | float) else instance.setup[label]
+
+
+def check(schedule):
+    """Replay the schedule job by job."""
+    instance, last = schedule.instance, 0
+    row_of = {id: row for row, id in enumerate(instance.ids.tolist())}
+    classes, durations = instance.classes.tolist(), instance.durations.tolist()
+    for machine in set(schedule.machine.tolist()):
+        assert 0 <= machine < instance.machines
+        free, loaded = 0, None
+        for row in map(row_of.pop, schedule.jobs_on(machine)):
+            start = schedule.start[row].item()
+            assert start >= free + (0 if classes[row] == loaded else setup_of(instance, classes[row])) - 1e-9 * isinstance(start, float)
+            assert instance.releases is None or start >= instance.releases[row]
+            free, loaded = start + durations[row], classes[row]
+        last = max(last, free)
+    assert not row_of
+    assert last == schedule.makespan if isinstance(last, int) else abs(last - schedule.makespan) <= 1e-9 * last
+    schedule.validate()
+
+
+def block_ceiling(instance, bound, eps):
+    longest = max([*instance.durations.tolist(), 1])
+    return (1 + Fraction(str(eps))) * min(Fraction(3 * bound, 2), bound + longest - 1)
