@@ -65,7 +65,8 @@ def solve_with(instance: Instance, options: Options, deadline: int | None = None
         if options.progress is not None:
             run.observe(_reporter(instance, options.progress, began))
         is_finished = _METHODS[options.method](run, instance, options)
-        return _result(run, instance, options, began, run.limit() or ("finished" if is_finished else "work_limit"))
+        stop_reason = run.limit() or ("finished" if is_finished else "work_limit")
+        return _result(run, instance, options, began, stop_reason)
     except KeyboardInterrupt:
         run = run or _begin(instance, options, began, deadline)
         raise Interrupted(_result(run, instance, options, began, "interrupted")) from None
@@ -172,9 +173,25 @@ def _block(run: Run, instance: Instance, options: Options) -> bool:
     return guarantee.is_met(run)
 
 
+def _auto(run: Run, instance: Instance, options: Options) -> bool:
+    """The search has no end of its own: it meets its goal, or a limit stops it."""
+    is_brief = options.time_limit is None and options.work_limit is None
+    run.auto("Brief" if is_brief else "Full")
+    if instance._has_common_setup:
+        _bisection.certify(run, _guarantee(instance, options))
+    return False
+
+
+def _exact(run: Run, instance: Instance, options: Options) -> bool:
+    run.auto("Exact")
+    return False
+
+
 # Each method says whether it ended with its guarantee met.
 _METHODS: dict[str, Callable[[Run, Instance, Options], bool]] = {
-    "auto": lambda run, instance, options: not instance._has_common_setup or _block(run, instance, options),
+    "auto": _auto,
+    "exact": _exact,
+    "fptas": lambda run, _, options: run.fptas(options.eps_parts),
     "block": _block,
     "greedy": lambda *_: True,
     "three_halves": lambda *_: True,
@@ -187,6 +204,8 @@ def _schedule(run: Run, instance: Instance) -> Schedule:
 
 
 def _result(run: Run, instance: Instance, options: Options, began: float, stop_reason: str) -> Result:
+    if options.method in ("auto", "exact"):
+        run.tidy()
     schedule, bound = _schedule(run, instance), instance._ticks.bound(run.bound)
     if options.initial is not None and not instance._ticks.is_exact:
         schedule = min(schedule, _initial(instance, options.initial), key=lambda plan: plan.makespan)

@@ -2,7 +2,7 @@
 
 use crate::problem::Problem;
 use changeover_core::block::{self, Answer, Epsilon};
-use changeover_core::{Budget, Goal, Limit, Options, bounds, construct};
+use changeover_core::{Budget, Goal, Limit, Options, Part, Patience, bounds, construct, fptas};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -49,6 +49,11 @@ pub fn verdict<T>(answer: Answer<T>) -> Option<bool> {
         Answer::No => Some(false),
         Answer::Undecided => None,
     }
+}
+
+fn named<T: Copy + std::fmt::Debug>(name: &str, choices: &[T]) -> PyResult<T> {
+    let found = choices.iter().find(|choice| format!("{choice:?}") == name);
+    found.copied().ok_or_else(|| PyValueError::new_err(format!("{name} is none of {choices:?}")))
 }
 
 impl Run {
@@ -111,6 +116,32 @@ impl Run {
 
     fn squeeze(&mut self, py: Python, capacity: u64, steps: u64) -> PyResult<bool> {
         self.work(py, |run| block::squeeze(run, capacity, steps))
+    }
+
+    #[pyo3(signature = (eps, shortcut=true))]
+    fn fptas(&mut self, py: Python, eps: u64, shortcut: bool) -> PyResult<bool> {
+        self.work(py, |run| fptas::fptas(run, Epsilon(eps), shortcut))
+    }
+
+    /// The FPTAS's table alone, at a given unit.
+    fn solve_rounded(&mut self, py: Python, unit: u64) -> PyResult<Option<u64>> {
+        self.work(py, |run| fptas::solve_rounded(run, unit.max(1)))
+    }
+
+    #[pyo3(signature = (patience, without=Vec::new()))]
+    fn auto(&mut self, py: Python, patience: &str, without: Vec<String>) -> PyResult<()> {
+        let patience = named(patience, &[Patience::Brief, Patience::Full, Patience::Exact])?;
+        let without = without.iter().map(|name| named(name, &Part::ALL)).collect::<PyResult<Vec<_>>>()?;
+        self.work(py, |run| changeover_core::auto(run, patience, &without))
+    }
+
+    fn tidy(&mut self, py: Python) -> PyResult<()> {
+        self.work(py, |run| {
+            let mut plan = run.plan().to_vec();
+            if changeover_core::tidy(&run.instance, &mut plan) {
+                run.offer(plan);
+            }
+        })
     }
 
     /// The machine of each of the caller's rows.

@@ -141,6 +141,14 @@ impl Meter<'_> {
         self.budget.halted().is_some()
     }
 
+    /// Lets a short piece of work that cannot pause go past the allowed steps. It still stops if the run is halted.
+    pub fn overdraw<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let allowed = std::mem::replace(&mut self.allowed, u64::MAX);
+        let outcome = work(self);
+        (self.allowed, self.next_poll) = (allowed, 0);
+        outcome
+    }
+
     #[cold]
     fn poll(&mut self) -> bool {
         if self.used < self.allowed && self.is_halted() {

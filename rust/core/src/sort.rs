@@ -5,11 +5,10 @@ use crate::Meter;
 /// The library sort finishes this many items in a few milliseconds.
 const DIRECT: usize = 1 << 16;
 
-/// The numbers of `(size, number)` pairs in ascending order. If the run is halted the order is unspecified.
-pub(crate) fn ascending(mut items: Vec<(u64, u32)>, meter: &mut Meter) -> Vec<u32> {
-    meter.spend(3 * items.len() * (items.len() + 1).ilog2() as usize);
-    sort(&mut items, meter);
-    items.iter().map(|item| item.1).collect()
+/// Sorts `(size, number)` pairs. If the run is halted the order is unspecified.
+pub(crate) fn ascending(items: &mut [(u64, u32)], meter: &mut Meter) {
+    sort(items, meter);
+    meter.spend(30 + 2 * items.len() * (items.len() + 1).ilog2() as usize);
 }
 
 fn sort(items: &mut [(u64, u32)], meter: &Meter) {

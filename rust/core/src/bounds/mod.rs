@@ -1,6 +1,10 @@
 //! Proofs that a makespan is impossible. `docs/bounds.md` gives the arguments.
 
 pub mod classes;
+pub(crate) mod components;
+pub(crate) mod configurations;
+pub(crate) mod knapsack;
+mod lp;
 
 /// No plan ends before `value`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -36,7 +36,9 @@ struct Packing {
 
 /// The numbers of the items in ascending order of size.
 fn ascending(items: impl Iterator<Item = (u64, usize)>, meter: &mut Meter) -> Vec<u32> {
-    crate::sort::ascending(items.map(|(size, number)| (size, number as u32)).collect(), meter)
+    let mut items: Vec<_> = items.map(|(size, number)| (size, number as u32)).collect();
+    crate::sort::ascending(&mut items, meter);
+    items.iter().map(|item| item.1).collect()
 }
 
 impl<'a> Packer<'a> {

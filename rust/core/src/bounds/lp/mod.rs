@@ -1,0 +1,114 @@
+//! Column generation for "how many machines does it take?". It suggests prices, and proves nothing.
+
+mod simplex;
+
+use crate::Meter;
+pub(crate) use simplex::{Column, Simplex};
+
+/// Pricing at a mix of the best prices so far and the current duals converges much faster than at the duals alone.
+const SMOOTHING: [f64; 3] = [0.8, 0.4, 0.0];
+/// Differences in machines below this share are rounding noise.
+const NOISE: f64 = 2e-6;
+
+/// Finds the columns that are worth most at given prices.
+pub(crate) trait Pricing {
+    /// The most value that any column has per machine, and some of the best columns.
+    fn price(&mut self, prices: &[f64], meter: &mut Meter) -> (f64, Vec<Column>);
+}
+
+/// Where column generation stands.
+pub(crate) enum Progress {
+    Paused,
+    /// At these prices the demand seems to be worth more than all machines can hold.
+    Exceeds(Vec<f64>),
+    /// The machines seem to suffice.
+    Suffices,
+}
+
+pub(crate) struct Generation {
+    pub simplex: Simplex,
+    demand: Vec<f64>,
+    /// The best prices so far, scaled so that one machine holds a value of 1.
+    pub center: Vec<f64>,
+    /// The machines that those prices show to be needed, unless the columns have changed since.
+    needed: Option<f64>,
+    misses: usize,
+}
+
+impl Generation {
+    pub fn new(demand: Vec<f64>, prices: Vec<f64>, columns: impl IntoIterator<Item = Column>) -> Self {
+        let mut simplex = Simplex::new(&demand);
+        columns.into_iter().for_each(|column| simplex.add(column));
+        Self { simplex, demand, center: prices, needed: None, misses: 0 }
+    }
+
+    pub fn demand(&self) -> &[f64] {
+        &self.demand
+    }
+
+    /// Generates columns until it is clear whether `machines` suffice, and if they do, until the solution is within
+    /// `precision` machines of the best. After `Exceeds` the caller may allow more columns and call again.
+    pub fn resume(&mut self, pricing: &mut impl Pricing, machines: f64, precision: f64, meter: &mut Meter) -> Progress {
+        while meter.is_live() {
+            let share = SMOOTHING[self.misses];
+            let prices = match self.needed {
+                None => self.center.clone(),
+                Some(_) if !self.simplex.optimise(meter) => break,
+                Some(needed) => {
+                    let objective = self.simplex.objective();
+                    if objective <= machines * (1.0 + NOISE) && objective - needed <= precision {
+                        return Progress::Suffices;
+                    }
+                    let mix = |(best, dual): (&f64, &f64)| share * best + (1.0 - share) * dual.max(0.0);
+                    self.center.iter().zip(self.simplex.duals()).map(mix).collect()
+                }
+            };
+            let (most, columns) = pricing.price(&prices, meter);
+            let is_first = self.needed.is_none();
+            let needed = prices.iter().zip(&self.demand).map(|(price, demand)| price * demand).sum::<f64>() / most.max(1e-9);
+            if self.needed.is_none_or(|best| needed > best) {
+                self.center = prices.iter().map(|price| price / most.max(1e-9)).collect();
+                self.needed = Some(needed);
+            }
+            let mut has_new = is_first;
+            for column in columns {
+                if is_first || column.reduced_cost(self.simplex.duals()) < -NOISE {
+                    self.simplex.add(column);
+                    has_new = true;
+                }
+            }
+            self.misses = if has_new { 0 } else { (self.misses + 1) % SMOOTHING.len() };
+            if needed > machines * (1.0 + NOISE) {
+                self.needed = None;
+                return Progress::Exceeds(prices);
+            } else if !has_new && self.misses == 0 {
+                return Progress::Suffices;
+            }
+        }
+        Progress::Paused
+    }
+}
+
+/// Integer prices in the same proportions, small enough that `total` of the originals stays below 2^30.
+pub(crate) fn to_integers(prices: &[f64], total: f64) -> Vec<i64> {
+    let scale = f64::from(1 << 30) / total.max(1e-9);
+    prices.iter().map(|price| (price * scale).clamp(-1e9, 1e9) as i64).collect()
+}
+
+/// The last guess up to `ceiling` that some certificate refutes, by bisection, if it refutes `guess`.
+pub(crate) fn last_refuted(guess: u64, ceiling: u64, mut refutes: impl FnMut(u64) -> bool) -> Option<u64> {
+    let (mut low, mut high, mut stride) = (Some(guess).filter(|&guess| refutes(guess))?, ceiling, 1 + guess / 8192);
+    while low < high {
+        let next = low + stride.min((high - low).div_ceil(2));
+        if refutes(next) {
+            (low, stride) = (next, stride.saturating_mul(2));
+        } else {
+            high = next - 1;
+        }
+        // Each try has a cost, and the next certificate will get past what is left.
+        if high - low < guess >> 17 {
+            break;
+        }
+    }
+    Some(low)
+}
