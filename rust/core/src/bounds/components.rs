@@ -4,7 +4,7 @@
 
 use super::classes::setups_needed;
 use super::knapsack::{Item, Knapsack, unit_for};
-use super::lp::{self, Column, Generation, Pricing, Progress};
+use super::lp::{self, Bisection, Column, Generation, Pricing, Progress};
 use crate::{Instance, Meter};
 use std::ops::RangeInclusive;
 
@@ -108,15 +108,13 @@ impl Pricing for Pricer {
         let item = |(&weight, &price)| Item { class: 0, weight: (weight / self.unit) as usize, value: price as f32, count: 1 };
         let items = weights.iter().zip(prices).map(|(weight, price): (&u64, &f64)| item((weight, price)));
         let largest = EXACT_MACHINES.min(self.machines);
-        meter.spend(self.table.fill(items, vec![(0, 0.0)], cells(largest)) / 4 + 200 * weights.len());
+        meter.spend(self.table.fill(items, vec![(0, 0.0)], cells(largest)) / 3 + 300 * weights.len());
         let (mut most, mut columns) = (0.0f64, Vec::new());
         for size in 1..=largest {
             most = most.max(f64::from(self.table.best(cells(size))) / size as f64);
-            let mut openings: Vec<_> = self.table.openings(cells(size)).collect();
-            openings.sort_by(|a, b| b.0.total_cmp(&a.0));
-            for &(_, first) in openings.iter().take(4 + weights.len() / 4 / size as usize) {
+            for load in self.table.best_loads(cells(size), 4 + weights.len() / 4 / size as usize) {
                 meter.spend(8 * weights.len());
-                let entries = self.table.trace(first, cells(size)).into_iter().map(|(class, _)| (class, 1.0)).collect();
+                let entries = load.into_iter().map(|(class, _)| (class, 1.0)).collect();
                 columns.push(Column { cost: size as f64, entries });
             }
         }
@@ -138,10 +136,11 @@ impl Pricing for Pricer {
     }
 }
 
-/// Raises the guess for as long as the bound refutes it.
+/// Bisects for the largest guess that the bound refutes.
 #[derive(Default)]
 pub(crate) struct ComponentBound {
     state: Option<(u64, Pricer, Generation)>,
+    bisection: Bisection,
     /// The largest guess refuted.
     pub refuted: Option<u64>,
     pub is_finished: bool,
@@ -150,12 +149,18 @@ pub(crate) struct ComponentBound {
 impl ComponentBound {
     pub fn work(&mut self, instance: &Instance, guesses: RangeInclusive<u64>, meter: &mut Meter) {
         while !self.is_finished && meter.is_live() {
-            let guess = self.refuted.map_or(0, |refuted| refuted + 1).max(*guesses.start());
-            self.is_finished = guess > *guesses.end() || self.try_guess(instance, guess, *guesses.end(), meter).is_none();
+            let (low, ceiling) = (self.refuted.map_or(0, |refuted| refuted + 1).max(*guesses.start()), *guesses.end());
+            let current = self.state.as_ref().map(|state| state.0);
+            let is_open = |guess: &u64| (low..=ceiling).contains(guess) && *guess < self.bisection.sufficient;
+            match current.filter(is_open).or(self.bisection.next(low, ceiling)) {
+                Some(guess) if self.try_guess(instance, guess, ceiling, meter).is_none() => self.bisection.sufficient = guess,
+                Some(_) => {}
+                None => self.is_finished = true,
+            }
         }
     }
 
-    /// Returns `None` once the bound can do no more.
+    /// Returns `None` if the bound cannot refute this guess.
     fn try_guess(&mut self, instance: &Instance, guess: u64, ceiling: u64, meter: &mut Meter) -> Option<()> {
         if self.state.as_ref().is_none_or(|state| state.0 != guess) {
             self.move_to(instance, guess, meter)?;
@@ -177,7 +182,7 @@ impl ComponentBound {
 
     /// Columns stay valid as the guess grows, unless a class comes to fill fewer machines by itself.
     fn move_to(&mut self, instance: &Instance, guess: u64, meter: &mut Meter) -> Option<()> {
-        meter.spend(100 * instance.classes().len());
+        meter.spend(instance.classes().len() * (1000 + instance.classes().len()));
         let mut bins = Bins::at(instance, guess)?;
         let machines = bins.reduce(instance.machines());
         let mut pricer = Pricer { unit: bins.unit(TABLE_CELLS), bins, machines, table: Knapsack::default() };
@@ -187,7 +192,7 @@ impl ComponentBound {
             Generation::new(vec![1.0; rows], prices, columns.into_iter().filter(|column| pricer.holds(column)))
         };
         let generation = match self.state.take() {
-            Some((_, old, generation)) if old.machines == machines => {
+            Some((before, old, generation)) if before < guess && old.machines == machines => {
                 pricer.table = old.table;
                 generation
             }

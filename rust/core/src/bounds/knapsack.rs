@@ -1,6 +1,7 @@
 //! The most valuable load of one machine: a knapsack in which entering a class has a weight and a value of its own.
 
-use std::ops::Add;
+use std::cmp::Ordering;
+use std::ops::{Add, Range};
 
 /// Jobs of one kind that are taken together or not at all. Any count is a sum of such pieces.
 #[derive(Clone, Copy)]
@@ -63,27 +64,40 @@ impl<V: Copy + Default + PartialOrd + Add<Output = V>> Knapsack<V> {
         for index in (0..end).rev() {
             let (piece, after) = (self.pieces[index], self.row_after(index));
             self.offsets[2 * index] = next;
-            self.extend(&mut next, width, after, after, piece.weight, piece.value);
+            self.cells.copy_within(after..after + width, next);
+            self.improve(next, width, after, piece.weight, piece.value);
+            next += width;
             if self.starts_class(index) {
-                let last = index + self.pieces[index..].iter().take_while(|other| other.class == piece.class).count() - 1;
-                let (weight, value) = self.entries[piece.class];
+                let (own, (weight, value)) = (self.class_from(index), self.entries[piece.class]);
+                let beyond = self.row_after(own.end - 1);
                 self.offsets[2 * index + 1] = next;
-                self.extend(&mut next, width, self.row_after(last), self.offsets[2 * index], weight, value);
+                self.cells.copy_within(beyond..beyond + width, next);
+                if value > V::default() {
+                    // Entering must not pay without a job, so each piece is tried as the first.
+                    for first in own {
+                        let piece = self.pieces[first];
+                        self.improve(next, width, self.row_after(first), weight + piece.weight, value + piece.value);
+                    }
+                } else {
+                    self.improve(next, width, self.offsets[2 * index], weight, value);
+                }
+                next += width;
             }
         }
         next
     }
 
-    /// Writes the next row: the better of `without`, and `with` after paying `weight` for `value`.
-    fn extend(&mut self, next: &mut usize, width: usize, without: usize, with: usize, weight: usize, value: V) {
-        let (old, new) = self.cells.split_at_mut(*next);
-        let weight = weight.min(width);
-        new[..weight].copy_from_slice(&old[without..without + weight]);
-        let choices = old[without + weight..without + width].iter().zip(&old[with..with + width - weight]);
-        for (cell, (&skip, &take)) in new[weight..width].iter_mut().zip(choices) {
-            *cell = larger(take + value, skip);
+    /// Lets the newest row also pay `weight` for `value` and go on with an older one.
+    fn improve(&mut self, row: usize, width: usize, rest: usize, weight: usize, value: V) {
+        let (old, new) = self.cells.split_at_mut(row);
+        for (cell, &rest) in new[weight.min(width)..width].iter_mut().zip(&old[rest..]) {
+            *cell = larger(rest + value, *cell);
         }
-        *next += width;
+    }
+
+    /// The pieces of one class, from this one on.
+    fn class_from(&self, piece: usize) -> Range<usize> {
+        piece..piece + self.pieces[piece..].partition_point(|other| other.class == self.pieces[piece].class)
     }
 
     fn starts_class(&self, piece: usize) -> bool {
@@ -104,33 +118,39 @@ impl<V: Copy + Default + PartialOrd + Add<Output = V>> Knapsack<V> {
         self.cells[self.offsets[2 * self.first_piece[kind]] + room]
     }
 
-    /// For each piece, the best load that starts with it: its value, and the piece's index for [`Self::trace`].
-    pub fn openings(&self, room: usize) -> impl Iterator<Item = (V, usize)> + '_ {
-        self.pieces.iter().enumerate().filter_map(move |(index, piece)| {
-            let (weight, value) = self.entries[piece.class];
-            let left = room.checked_sub(weight + piece.weight)?;
-            Some((self.cells[self.row_after(index) + left] + piece.value + value, index))
-        })
+    /// The value of the best load that starts with this piece, if it fits.
+    fn opening(&self, index: usize, room: usize) -> Option<V> {
+        let (piece, (weight, value)) = (self.pieces[index], self.entries[self.pieces[index].class]);
+        Some(self.cells[self.row_after(index) + room.checked_sub(weight + piece.weight)?] + (value + piece.value))
     }
 
-    /// The `(kind, count)` pairs of the best load that starts with a piece.
-    pub fn trace(&self, first: usize, mut room: usize) -> Vec<(usize, u32)> {
-        let mut load: Vec<(usize, u32)> = Vec::new();
-        let mut is_entered = true;
-        room -= self.entries[self.pieces[first].class].0;
-        for (index, piece) in self.pieces.iter().enumerate().skip(first) {
-            if index > first && self.starts_class(index) {
-                let (weight, value) = self.entries[piece.class];
-                let inside = room.checked_sub(weight).map(|left| self.cells[self.offsets[2 * index] + left] + value);
-                is_entered = inside == Some(self.cells[self.offsets[2 * index + 1] + room]);
-                room -= if is_entered { weight } else { 0 };
+    /// Some of the best loads, each starting with another piece, as `(kind, count)` pairs.
+    pub fn best_loads(&self, room: usize, count: usize) -> impl Iterator<Item = Vec<(usize, u32)>> + '_ {
+        let mut openings: Vec<_> = (0..self.pieces.len()).filter_map(|first| Some((self.opening(first, room)?, first))).collect();
+        openings.sort_by(|a, b| b.0.partial_cmp(&a.0).unwrap_or(Ordering::Equal));
+        openings.into_iter().take(count).map(move |opening| self.trace(opening.1, room))
+    }
+
+    fn trace(&self, first: usize, mut room: usize) -> Vec<(usize, u32)> {
+        let (mut load, mut next) = (Vec::<(usize, u32)>::new(), Some(first));
+        while let Some(first) = next {
+            let own = self.class_from(first);
+            room -= self.entries[self.pieces[first].class].0;
+            for (index, piece) in own.clone().map(|index| (index, self.pieces[index])) {
+                if index == first || self.cells[self.offsets[2 * index] + room] > self.cells[self.row_after(index) + room] {
+                    room -= piece.weight;
+                    match load.last_mut().filter(|last| last.0 == piece.kind) {
+                        Some(last) => last.1 += piece.count,
+                        None => load.push((piece.kind, piece.count)),
+                    }
+                }
             }
-            let pays = || self.cells[self.offsets[2 * index] + room] > self.cells[self.row_after(index) + room];
-            if index == first || is_entered && pays() {
-                room -= piece.weight;
-                match load.last_mut().filter(|last| last.0 == piece.kind) {
-                    Some(last) => last.1 += piece.count,
-                    None => load.push((piece.kind, piece.count)),
+            let (mut best, later) = (Some(V::default()), own.end..self.pieces.len());
+            next = None;
+            for index in later {
+                let value = self.opening(index, room);
+                if value > best {
+                    (best, next) = (value, Some(index));
                 }
             }
         }

@@ -73,8 +73,8 @@ impl<'a> Packer<'a> {
             if left == 0 || mean > capacity || !meter.spend(150) {
                 return None;
             }
-            // Later machines have less to choose from, so an early one may waste only part of its share.
-            packing.effort.tolerance = (capacity - mean) / 8;
+            // Later machines have less to choose from and setups to pay, so this one may waste little of its share.
+            packing.effort.tolerance = ((capacity - mean) / 8).min(capacity >> 14);
             self.fill_machine(&mut packing, capacity, meter)?;
             packing.machine += 1;
         }

@@ -6,12 +6,10 @@ use crate::tree::{KeyWriter, Move, Seen, Walk};
 use std::sync::Arc;
 
 /// A machine being filled. Its jobs are the picks from `first` on, in the order of their kinds.
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 struct Level {
     first: usize,
     quota: Quota,
-    /// The most that the kinds from each one on can still add to the load.
-    reach: Vec<u64>,
 }
 
 /// The machine after one more job.
@@ -32,6 +30,8 @@ pub(crate) struct Path<'a> {
     levels: Vec<Level>,
     picks: Vec<usize>,
     partials: Vec<Partial>,
+    /// The most that the kinds from each one on can add to the deepest level's load.
+    reach: Vec<u64>,
     key: Vec<u64>,
 }
 
@@ -40,7 +40,7 @@ impl<'a> Path<'a> {
     pub fn new(model: Model<'a>) -> Self {
         let left: Vec<u32> = model.kinds.iter().map(|kind| kind.count).collect();
         let quota = model.quota(&left, model.simple.machines());
-        let mut path = Self { model: Arc::new(model), left, levels: vec![], picks: vec![], partials: vec![], key: vec![] };
+        let mut path = Self { model: Arc::new(model), left, levels: vec![], picks: vec![], partials: vec![], reach: vec![], key: vec![] };
         if let Some(quota) = quota {
             path.descend(quota);
         }
@@ -59,14 +59,21 @@ impl<'a> Path<'a> {
 
     fn descend(&mut self, quota: Quota) {
         let Some(pivot) = self.left.iter().position(|&count| count > 0) else { return };
-        let mut reach = vec![0; self.left.len() + 1];
-        for (index, kind) in self.model.kinds.iter().enumerate().skip(pivot).rev() {
+        self.reach.clear();
+        self.levels.push(Level { first: self.picks.len(), quota });
+        self.push(pivot, self.with(Partial { load: 0, value: 0, next: 0, was_offered: false }, pivot, true));
+    }
+
+    /// Keeping this for every level would take memory for machines times kinds.
+    fn measure_reach(&mut self, first: usize) {
+        let kinds = self.model.kinds;
+        self.reach.resize(kinds.len() + 1, 0);
+        self.picks[first + 1..].iter().for_each(|&kind| self.reach[kind] += kinds[kind].duration);
+        for (index, kind) in kinds.iter().enumerate().skip(self.picks[first]).rev() {
             let is_last = index + 1 == self.model.class_ends[kind.class];
             let setup = if is_last { self.model.simple.classes()[kind.class].setup } else { 0 };
-            reach[index] = reach[index + 1] + kind.duration * u64::from(self.left[index]) + setup;
+            self.reach[index] += self.reach[index + 1] + kind.duration * u64::from(self.left[index]) + setup;
         }
-        self.levels.push(Level { first: self.picks.len(), quota, reach });
-        self.push(pivot, self.with(Partial { load: 0, value: 0, next: 0, was_offered: false }, pivot, true));
     }
 
     fn with(&self, before: Partial, kind: usize, enters: bool) -> Partial {
@@ -95,7 +102,7 @@ impl<'a> Path<'a> {
         let (before, class) = (self.partials[top], model.kinds[self.picks[top]].class);
         let mut kind = before.next;
         let mut found = None;
-        while found.is_none() && kind < self.left.len() && before.load + level.reach[kind] >= level.quota.load {
+        while found.is_none() && kind < self.left.len() && before.load + self.reach[kind] >= level.quota.load {
             meter.spend(3);
             if self.left[kind] > 0 {
                 let own = model.kinds[kind].class;
@@ -141,7 +148,10 @@ impl Walk for Path<'_> {
     }
 
     fn advance(&mut self, seen: &mut Seen, meter: &mut Meter) -> Move {
-        let Level { first, quota, .. } = self.levels[self.levels.len() - 1];
+        let Level { first, quota } = self.levels[self.levels.len() - 1];
+        if self.reach.is_empty() && self.picks.len() > first {
+            self.measure_reach(first);
+        }
         while self.picks.len() > first {
             if !meter.spend(10) {
                 return Move::Paused;
@@ -162,11 +172,13 @@ impl Walk for Path<'_> {
             }
             self.pop();
         }
-        self.levels.pop();
+        self.retreat();
+        meter.spend(2 * self.left.len());
         Move::Up
     }
 
     fn retreat(&mut self) {
+        self.reach.clear();
         let first = self.levels.pop().map_or(0, |level| level.first);
         while self.picks.len() > first {
             self.pop();

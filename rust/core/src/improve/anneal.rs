@@ -11,8 +11,8 @@ use super::resplit::resplit;
 use crate::{Instance, Meter, Part, Random, tune};
 
 const MOVES_PER_STAGE: usize = 512;
-const STEPS_PER_MOVE: usize = 32;
-const STEPS_PER_SHIFT: usize = 35;
+const STEPS_PER_MOVE: usize = 55;
+const STEPS_PER_SHIFT: usize = 45;
 
 pub(crate) struct Annealer<'a> {
     layout: Layout<'a>,
@@ -27,7 +27,6 @@ pub(crate) struct Annealer<'a> {
     mix: Mix,
     focus: usize,
     resplits: usize,
-    desc: String,
     /// A plan for the next cycle to start from, in place of the best.
     pub start: Option<Vec<u32>>,
     /// The best plan that it has found since this was last taken.
@@ -56,7 +55,6 @@ impl<'a> Annealer<'a> {
             mix,
             focus: tune("FOCUS", 64.0) as usize,
             resplits: rate(Part::Resplitting, tune("RESPLIT", 1.0)) as usize,
-            desc: String::new(),
             start: None,
             found: None,
         }
@@ -98,7 +96,6 @@ impl<'a> Annealer<'a> {
             self.load_weight = 0.0;
         }
         self.cooling = Cooling::new(hot, cold, 2 + self.length as usize / MOVES_PER_STAGE);
-        self.desc = format!("hot {:.4} w {:.2} len {:.0} start {}", hot / job, self.load_weight, self.length, start.is_some());
         self.length = (self.length * if start.is_some() { tune("PGROW", 1.03) } else { tune("GROW", 1.4) }).min(tune("MAXLEN", 2e4) * simple.len() as f64);
         Some(())
     }
@@ -157,7 +154,6 @@ impl<'a> Annealer<'a> {
         let makespan = self.layout.loads.iter().copied().max().unwrap_or(0);
         meter.spend(2 * self.layout.instance.len() + 5 * self.layout.loads.len());
         self.found = Some((makespan, self.layout.plan()));
-        if std::env::var("LOG").is_ok() { eprintln!("    anneal {makespan} {} at {:.2}", self.desc, self.cooling.temperature()); }
         let has_more = makespan > *standing.guesses.start();
         if has_more {
             self.aim(makespan - self.layout.instance.grain());

@@ -33,12 +33,13 @@ impl<'a> Certificate<'a> {
         };
         let (mut inside, mut before, mut job_prices) = (best.clone(), best.clone(), prices.jobs.iter());
         for same_class in kinds.chunk_by(|a, b| a.class == b.class) {
-            inside.copy_from_slice(&best);
+            // `inside` holds the best loads with at least one job of this class.
+            inside.fill(i64::MIN / 2);
             for (kind, &price) in same_class.iter().zip(&mut job_prices) {
                 let (mut left, mut count) = (u64::from(kind.count), 1);
-                while left > 0 && price > 0 {
+                while left > 0 {
                     count = left.min(count);
-                    before.copy_from_slice(&inside);
+                    before.iter_mut().zip(best.iter().zip(&inside)).for_each(|(cell, (a, b))| *cell = *a.max(b));
                     improve(&mut inside, &before, count * (kind.duration / unit), count as i64 * price);
                     (left, count) = (left - count, 2 * count);
                 }

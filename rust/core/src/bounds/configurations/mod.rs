@@ -1,8 +1,9 @@
 //! The configuration bound, with branching on how often each class is set up.
 //!
 //! The branches cover all plans. Each has its own bound, raised only by a checked certificate, and the least of these
-//! bounds all plans. The branch with the least bound is always worked on next. One whose programme sets every class
-//! up a whole number of times cannot be split further, and suggests a plan instead.
+//! bounds all plans. A bisection picks guesses. At each, the branches that it does not already exceed are refuted or
+//! split, depth first. A branch whose programme sets every class up a whole number of times can be neither: it shows
+//! that the guess is beyond this bound, and suggests a plan instead.
 
 mod certificate;
 mod dive;
@@ -10,7 +11,7 @@ mod relaxation;
 
 use super::classes::setups_needed;
 use super::knapsack::unit_for;
-use super::lp::{self, Progress};
+use super::lp::{self, Bisection, Progress};
 use crate::simplify::Kind;
 use crate::{Instance, Meter};
 use certificate::{Certificate, SetupRange};
@@ -21,27 +22,34 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 pub(crate) const TABLE_CELLS: usize = 1 << 21;
-/// More open branches than this are not split, which bounds the memory.
-const MAX_BRANCHES: usize = 2000;
+/// More branches than this are not split, which bounds the memory.
+const MAX_BRANCHES: usize = 5000;
 
 struct Branch {
     /// No plan of this branch ends sooner.
     bound: u64,
-    depth: usize,
     ranges: Vec<SetupRange>,
     known: Arc<Vec<Load>>,
+    has_dived: bool,
+}
+
+/// A branch's programme at one guess.
+struct Trial<'a> {
+    branch: usize,
+    demand: Demand,
+    relaxation: Relaxation<'a>,
 }
 
 pub(crate) struct ConfigurationBound<'a> {
     simple: &'a Instance,
     kinds: &'a [Kind],
     unit: u64,
-    open: Vec<Branch>,
-    /// The branch in hand, with its programme and the demand that this was built for.
-    current: Option<(Branch, Demand, Relaxation<'a>)>,
-    /// The least bound of the branches that are done with.
-    closed: u64,
+    branches: Vec<Branch>,
+    bisection: Bisection,
+    guess: Option<u64>,
+    trial: Option<Trial<'a>>,
     dive: Option<Dive<'a>>,
+    pub is_finished: bool,
     /// The best prices without any branching, once known.
     pub root_prices: Option<Prices>,
     /// Plans to improve on.
@@ -52,107 +60,122 @@ impl<'a> ConfigurationBound<'a> {
     /// `guesses` must start at one that the class bound lets pass, and later calls may only narrow them.
     pub fn new(simple: &'a Instance, kinds: &'a [Kind], guesses: RangeInclusive<u64>) -> Self {
         let ranges = vec![(0, simple.machines() as u64); simple.classes().len()];
-        let root = Branch { bound: *guesses.start(), depth: 0, ranges, known: Arc::default() };
-        let unit = unit_for(*guesses.end(), simple.grain(), kinds.len(), TABLE_CELLS);
-        Self { simple, kinds, unit, open: vec![root], current: None, closed: u64::MAX, dive: None, root_prices: None, suggestions: Vec::new() }
+        Self {
+            simple,
+            kinds,
+            unit: unit_for(*guesses.end(), simple.grain(), kinds.len(), TABLE_CELLS),
+            branches: vec![Branch { bound: 0, ranges, known: Arc::default(), has_dived: false }],
+            bisection: Bisection::default(),
+            guess: None,
+            trial: None,
+            dive: None,
+            is_finished: false,
+            root_prices: None,
+            suggestions: Vec::new(),
+        }
     }
 
-    /// No plan ends before this, unless it ends before the guesses.
+    /// No plan ends before this.
     pub fn bound(&self) -> u64 {
-        self.open.iter().chain(self.current.iter().map(|current| &current.0)).map(|branch| branch.bound).fold(self.closed, u64::min)
-    }
-
-    pub fn is_finished(&self) -> bool {
-        self.open.is_empty() && self.current.is_none() && self.dive.is_none()
+        self.branches.iter().map(|branch| branch.bound).min().unwrap_or(0)
     }
 
     pub fn work(&mut self, guesses: RangeInclusive<u64>, meter: &mut Meter) {
-        while !self.is_finished() && meter.spend(1000 + 5 * self.open.len()) {
+        while !self.is_finished && meter.spend(1000 + 5 * self.branches.len()) {
+            let (low, ceiling) = (self.bound().max(*guesses.start()), *guesses.end());
             if let Some(dive) = &mut self.dive {
                 if let Some(plan) = dive.resume(meter) {
                     self.suggestions.push(plan);
                     self.dive = None;
                 }
-            } else if let Some((branch, demand, relaxation)) = self.current.take() {
-                self.advance(branch, demand, relaxation, *guesses.end(), meter);
-            } else if let Some(next) = (0..self.open.len()).min_by_key(|&at| (self.open[at].bound.max(*guesses.start()), usize::MAX - self.open[at].depth)) {
-                let mut branch = self.open.swap_remove(next);
-                branch.bound = branch.bound.max(*guesses.start());
-                if branch.bound > *guesses.end() {
-                    self.closed = self.closed.min(branch.bound);
-                    continue;
-                }
-                let demand = self.demand(&branch);
-                let relaxation = Relaxation::new(self.simple, self.kinds, &demand, branch.bound, self.unit, &branch.known);
-                meter.spend(relaxation.steps());
-                self.current = Some((branch, demand, relaxation));
+                continue;
+            }
+            let Some(guess) = self.guess.filter(|guess| (low..=ceiling).contains(guess)) else {
+                // Once the bound has gone as far as it can, the other branches may still hold a better plan.
+                self.guess = self.bisection.next(low, ceiling).or((low <= ceiling).then_some(ceiling));
+                (self.trial, self.is_finished) = (None, self.guess.is_none());
+                continue;
+            };
+            match self.trial.take().or_else(|| self.begin_trial(guess, meter)) {
+                Some(trial) => self.resume_trial(trial, guess, ceiling, meter),
+                None => self.is_finished = true,
             }
         }
     }
 
-    fn demand(&self, branch: &Branch) -> Demand {
+    fn begin_trial(&self, guess: u64, meter: &mut Meter) -> Option<Trial<'a>> {
+        let can_refute = guess < self.bisection.sufficient;
+        let index = self.branches.iter().rposition(|branch| branch.bound <= guess && (can_refute || !branch.has_dived))?;
+        let branch = &self.branches[index];
         let classes = self.simple.classes().iter().zip(&branch.ranges);
-        let ranges = classes.map(|(class, range)| (range.0.max(setups_needed(self.simple, class, branch.bound)), range.1));
-        Demand { counts: self.kinds.iter().map(|kind| kind.count).collect(), ranges: ranges.collect() }
+        let ranges = classes.map(|(class, range)| (range.0.max(setups_needed(self.simple, class, guess)), range.1));
+        let demand = Demand { counts: self.kinds.iter().map(|kind| kind.count).collect(), ranges: ranges.collect() };
+        let relaxation = Relaxation::new(self.simple, self.kinds, &demand, guess, self.unit, &branch.known);
+        meter.spend(relaxation.steps());
+        Some(Trial { branch: index, demand, relaxation })
     }
 
-    fn advance(&mut self, mut branch: Branch, demand: Demand, mut relaxation: Relaxation<'a>, ceiling: u64, meter: &mut Meter) {
-        if branch.bound > ceiling {
-            self.closed = self.closed.min(branch.bound);
-            return;
-        }
-        let refuted = match relaxation.resume(self.simple.machines() as f64, crate::tune("BPREC", 0.02), meter) {
-            Progress::Paused => return self.current = Some((branch, demand, relaxation)),
+    fn resume_trial(&mut self, mut trial: Trial<'a>, guess: u64, ceiling: u64, meter: &mut Meter) {
+        let branch = &mut self.branches[trial.branch];
+        let refuted = match trial.relaxation.resume(self.simple.machines() as f64, crate::tune("BPREC", 0.02), meter) {
+            Progress::Paused => return self.trial = Some(trial),
             Progress::Suffices => None,
             Progress::Exceeds(prices) => {
-                let prices = relaxation.integer_prices(Some(&prices));
+                let prices = trial.relaxation.integer_prices(Some(&prices));
                 meter.spend(self.kinds.len() * (ceiling / self.unit) as usize);
                 let certificate = Certificate::new(self.simple, self.kinds, &prices, self.unit, ceiling);
-                lp::last_refuted(branch.bound, ceiling, |guess| certificate.refutes(guess, &branch.ranges))
+                lp::last_refuted(guess, ceiling, |guess| certificate.refutes(guess, &branch.ranges))
             }
         };
-        let Some(refuted) = refuted else { return self.split(branch, demand, relaxation) };
-        branch.bound = (refuted + 1).next_multiple_of(self.simple.grain());
-        if branch.bound <= ceiling && self.demand(&branch).ranges == demand.ranges {
-            relaxation.raise_guess(branch.bound);
-            self.current = Some((branch, demand, relaxation));
-        } else {
-            self.open.push(Branch { known: relaxation.best_loads().into(), ..branch });
+        branch.known = trial.relaxation.best_loads().into();
+        match refuted {
+            Some(refuted) => branch.bound = (refuted + 1).next_multiple_of(self.simple.grain()),
+            None => self.split(trial, guess),
         }
     }
 
-    /// Branches on the class whose fraction of a setup costs most.
-    fn split(&mut self, branch: Branch, demand: Demand, relaxation: Relaxation<'a>) {
-        let mut setups = vec![0.0; branch.ranges.len()];
-        for (load, share) in relaxation.solution() {
+    /// The class whose fraction of a setup costs most, and the number of its setups.
+    fn most_fractional(&self, trial: &Trial) -> Option<(usize, f64)> {
+        let mut setups = vec![0.0; trial.demand.ranges.len()];
+        for (load, share) in trial.relaxation.solution() {
             for batch in load.chunk_by(|a, b| self.kinds[a.0].class == self.kinds[b.0].class) {
                 setups[self.kinds[batch[0].0].class] += share;
             }
         }
-        let stake = |class: usize| {
-            let (count, (least, most)): (f64, _) = (setups[class], demand.ranges[class]);
-            let fraction = (count - count.round()).abs();
+        let stake = |&(class, count): &(usize, f64)| {
+            let (fraction, (least, most)) = ((count - count.round()).abs(), trial.demand.ranges[class]);
             let is_inside = fraction > 0.02 && count > least as f64 && count < most as f64;
             if is_inside { fraction * self.simple.classes()[class].setup as f64 } else { 0.0 }
         };
-        let chosen = (0..setups.len()).max_by(|&a, &b| stake(a).total_cmp(&stake(b)));
-        let chosen = chosen.filter(|&class| stake(class) > 0.0 && self.open.len() < MAX_BRANCHES);
-        if std::env::var("LOG").is_ok() { eprintln!("  branch depth {} bound {} chosen {chosen:?} open {}", branch.depth, branch.bound, self.open.len()); }
-        if let Some(class) = chosen {
-            let (known, below, (least, most)) = (Arc::new(relaxation.best_loads()), setups[class] as u64, branch.ranges[class]);
-            for range in [(least, below), (below + 1, most)] {
-                let mut ranges = branch.ranges.clone();
-                ranges[class] = range;
-                self.open.push(Branch { bound: branch.bound, depth: branch.depth + 1, ranges, known: known.clone() });
+        setups.into_iter().enumerate().filter(|class| stake(class) > 0.0).max_by(|a, b| stake(a).total_cmp(&stake(b)))
+    }
+
+    fn split(&mut self, trial: Trial<'a>, guess: u64) {
+        let chosen = self.most_fractional(&trial).filter(|_| self.branches.len() < MAX_BRANCHES);
+        if self.branches.len() == 1 {
+            self.root_prices = Some(trial.relaxation.integer_prices(None));
+        }
+        let branch = &mut self.branches[trial.branch];
+        let Some((class, setups)) = chosen else {
+            if guess < self.bisection.sufficient {
+                (self.bisection.sufficient, self.guess) = (guess, None);
             }
-        } else {
-            self.closed = self.closed.min(branch.bound);
+            if !std::mem::replace(&mut branch.has_dived, true) || self.guess.is_none() {
+                self.dive = Some(Dive::new(self.simple, self.kinds, trial.demand, guess, self.unit, trial.relaxation));
+            }
+            return;
+        };
+        let (least, most) = branch.ranges[class];
+        let mut halves = [(least, setups as u64), (setups as u64 + 1, most)];
+        // The nearer half is tried first.
+        if setups.fract() < 0.5 {
+            halves.reverse();
         }
-        if branch.depth == 0 {
-            self.root_prices = Some(relaxation.integer_prices(None));
-        }
-        if branch.depth == 0 || chosen.is_none() {
-            self.dive = Some(Dive::new(self.simple, self.kinds, demand, branch.bound, self.unit, relaxation));
+        let parent = self.branches.remove(trial.branch);
+        for range in halves {
+            let mut ranges = parent.ranges.clone();
+            ranges[class] = range;
+            self.branches.push(Branch { bound: parent.bound, ranges, known: parent.known.clone(), has_dived: false });
         }
     }
 }
@@ -175,7 +198,7 @@ mod tests {
             let mut bound = ConfigurationBound::new(&simple, &kinds, guesses.clone());
             // A coarse table is quick, and is where rounding could go wrong.
             bound.unit = unit_for(best + 2, simple.grain(), 1, 0);
-            while bound.root_prices.is_none() && !bound.is_finished() && budget.spent() < 20_000_000 {
+            while bound.root_prices.is_none() && !bound.is_finished && budget.spent() < 20_000_000 {
                 bound.work(guesses.clone(), &mut budget.meter(20_000));
             }
             let at_root = bound.bound();

@@ -77,12 +77,10 @@ impl Pricing for Rows<'_> {
         let item = |((kind, &count), price): ((&Kind, &u32), f64)| Item { class: kind.class, weight: cells(kind.duration), value: price as f32, count };
         let items: Vec<_> = self.kinds.iter().zip(&self.counts).zip(self.job_prices(prices)).map(item).collect();
         let room = cells(self.guess);
-        meter.spend(self.table.fill(items.into_iter(), entries, room) / 4 + 80 * self.kinds.len());
-        let mut openings: Vec<_> = self.table.openings(room).collect();
-        openings.sort_by(|a, b| b.0.total_cmp(&a.0));
-        openings.truncate(4 + (self.present.len() as f64 * crate::tune("COLS", 0.3)) as usize);
-        meter.spend(openings.len() * (200 + 5 * self.present.len()));
-        let columns = openings.iter().map(|opening| self.column(&self.table.trace(opening.1, room))).collect();
+        meter.spend(self.table.fill(items.into_iter(), entries, room) / 2 + 120 * self.kinds.len());
+        let count = 4 + (self.present.len() as f64 * crate::tune("COLS", 0.3)) as usize;
+        meter.spend(count * (200 + 8 * self.present.len()));
+        let columns = self.table.best_loads(room, count).map(|load| self.column(&load)).collect();
         (self.table.best(room).into(), columns)
     }
 }
@@ -124,11 +122,6 @@ impl<'a> Relaxation<'a> {
     pub fn steps(&self) -> usize {
         let rows = self.generation.demand().len();
         rows * (rows + 1000)
-    }
-
-    /// Lets more loads fit.
-    pub fn raise_guess(&mut self, guess: u64) {
-        self.rows.guess = guess;
     }
 
     pub fn resume(&mut self, machines: f64, precision: f64, meter: &mut Meter) -> Progress {

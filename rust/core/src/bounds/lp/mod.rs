@@ -6,7 +6,8 @@ use crate::Meter;
 pub(crate) use simplex::{Column, Simplex};
 
 /// Pricing at a mix of the best prices so far and the current duals converges much faster than at the duals alone.
-const SMOOTHING: [f64; 3] = [0.8, 0.4, 0.0];
+/// The best prices' share starts here, and falls while moving away from them pays.
+const SMOOTHING: f64 = 0.8;
 /// Differences in machines below this share are rounding noise.
 const NOISE: f64 = 2e-6;
 
@@ -32,14 +33,14 @@ pub(crate) struct Generation {
     pub center: Vec<f64>,
     /// The machines that those prices show to be needed, unless the columns have changed since.
     needed: Option<f64>,
-    misses: usize,
+    share: f64,
 }
 
 impl Generation {
     pub fn new(demand: Vec<f64>, prices: Vec<f64>, columns: impl IntoIterator<Item = Column>) -> Self {
         let mut simplex = Simplex::new(&demand);
         columns.into_iter().for_each(|column| simplex.add(column));
-        Self { simplex, demand, center: prices, needed: None, misses: 0 }
+        Self { simplex, demand, center: prices, needed: None, share: SMOOTHING }
     }
 
     pub fn demand(&self) -> &[f64] {
@@ -50,7 +51,7 @@ impl Generation {
     /// `precision` machines of the best. After `Exceeds` the caller may allow more columns and call again.
     pub fn resume(&mut self, pricing: &mut impl Pricing, machines: f64, precision: f64, meter: &mut Meter) -> Progress {
         while meter.is_live() {
-            let share = SMOOTHING[self.misses];
+            let share = self.share;
             let prices = match self.needed {
                 None => self.center.clone(),
                 Some(_) if !self.simplex.optimise(meter) => break,
@@ -66,7 +67,8 @@ impl Generation {
             let (most, columns) = pricing.price(&prices, meter);
             let is_first = self.needed.is_none();
             let needed = prices.iter().zip(&self.demand).map(|(price, demand)| price * demand).sum::<f64>() / most.max(1e-9);
-            if self.needed.is_none_or(|best| needed > best) {
+            let is_better = self.needed.is_none_or(|best| needed > best);
+            if is_better {
                 self.center = prices.iter().map(|price| price / most.max(1e-9)).collect();
                 self.needed = Some(needed);
             }
@@ -77,15 +79,40 @@ impl Generation {
                     has_new = true;
                 }
             }
-            self.misses = if has_new { 0 } else { (self.misses + 1) % SMOOTHING.len() };
+            self.share = match (has_new, is_better) {
+                _ if is_first => SMOOTHING,
+                (false, _) => (share - 0.4).max(0.0),
+                (true, true) => (share - 0.25).max(0.0),
+                (true, false) => share.midpoint(SMOOTHING),
+            };
             if needed > machines * (1.0 + NOISE) {
                 self.needed = None;
                 return Progress::Exceeds(prices);
-            } else if !has_new && self.misses == 0 {
+            } else if !has_new && share == 0.0 {
                 return Progress::Suffices;
             }
         }
         Progress::Paused
+    }
+}
+
+/// Picks the next guess between those that are refuted and those at which the programme is known to suffice.
+pub(crate) struct Bisection {
+    /// The least guess at which the machines seemed to suffice.
+    pub sufficient: u64,
+}
+
+impl Default for Bisection {
+    fn default() -> Self {
+        Self { sufficient: u64::MAX }
+    }
+}
+
+impl Bisection {
+    /// A guess in `low..=ceiling`, unless there is nothing left worth asking.
+    pub fn next(&self, low: u64, ceiling: u64) -> Option<u64> {
+        let high = ceiling.min(self.sufficient.checked_sub(1 + (low >> 16))?);
+        Some(low + high.checked_sub(low)? / 2)
     }
 }
 

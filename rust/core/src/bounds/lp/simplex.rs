@@ -98,7 +98,7 @@ impl Simplex {
         let mut found: Vec<_> = self.shortlist.iter().map(|&column| priced(column)).filter(improves).collect();
         meter.spend(300);
         if found.len() <= self.shortlist.len() / 2 || found.is_empty() {
-            meter.spend(3 * self.columns.len() + self.entries);
+            meter.spend(5 * self.columns.len() + 2 * self.entries);
             found = (0..self.columns.len()).map(priced).filter(improves).collect();
             let order = |a: &(usize, f64), b: &(usize, f64)| a.1.total_cmp(&b.1).then(a.0.cmp(&b.0));
             if found.len() > SHORTLIST {
@@ -117,7 +117,7 @@ impl Simplex {
         for &(row, amount) in &self.columns[entering].entries {
             direction.iter_mut().zip(&self.inverse[row * rows..]).for_each(|(sum, cell)| *sum += amount * cell);
         }
-        meter.spend(rows * (8 + self.columns[entering].entries.len() / 2));
+        meter.spend(rows * (14 + self.columns[entering].entries.len() / 2));
         // Harris's test: among the rows that nearly tie, the largest pivot leaves.
         let candidates = || (0..rows).filter(|&row| direction[row] > LEAST_PIVOT);
         let limit = candidates().map(|row| (self.values[row] + TOLERANCE) / direction[row]).fold(f64::INFINITY, f64::min);
@@ -136,7 +136,7 @@ impl Simplex {
                 column.iter_mut().zip(&direction).for_each(|(cell, d)| *cell -= factor * d);
                 column[leaving] = factor;
                 *dual += gain * factor;
-                meter.spend(4 + rows / 4);
+                meter.spend(8 + rows / 2);
             }
         }
     }

@@ -22,6 +22,10 @@ pub(crate) struct Grouper<'a> {
     cooling: Cooling,
     /// The moves in the next cycle.
     length: f64,
+    /// The share of the way to the bound that the next cycle may aim for.
+    stride: f64,
+    spent: u64,
+    next_fill: u64,
     /// The best groups so far, and their makespan if jobs could be cut.
     best: Option<(u64, Vec<Group>)>,
     pub polisher: Annealer<'a>,
@@ -40,6 +44,9 @@ impl<'a> Grouper<'a> {
             partition: None,
             cooling: Cooling::default(),
             length: tune("GLEN", 200.0) * classes.len() as f64,
+            stride: 0.3,
+ spent: 0,
+ next_fill: 0,
             best: None,
             polisher: Annealer::new(simple, !seed, without),
         })
@@ -58,17 +65,24 @@ impl<'a> Grouper<'a> {
                 continue;
             }
             let makespan = partition.makespan();
-            if std::env::var("LOG").is_ok() { eprintln!("   groups {} fits {} -> {makespan} len {:.0} t {:.1}", partition.groups.len(), partition.fits(), self.length, self.cooling.temperature()); }
-            if !partition.fits() {
-                self.length = (self.length * tune("GGROW", 1.2)).min(3e4 * self.instance.classes().len() as f64);
+            let is_record = self.best.as_ref().is_none_or(|best| makespan < best.0);
+            if partition.fits() {
+                self.stride = (self.stride * tune("GUP", 1.5)).min(tune("GSTEP", 0.5));
+            } else {
+                self.stride = (self.stride * tune("GDOWN", 0.7)).max(tune("GMIN", 0.03));
+                self.length = (self.length * tune("GGROW", 1.1)).min(2e4 * self.instance.classes().len() as f64);
             }
-            if makespan <= *standing.guesses.end() {
+            // While records come easily, the next will soon outdo this one.
+            let is_worth_filling = !is_record || meter.used() + self.spent >= self.next_fill;
+            if makespan <= *standing.guesses.end() && is_worth_filling {
                 self.polisher.start = self.fill(&partition.groups, makespan, meter).map(|plan| self.simple.from_origin(&plan));
+                self.next_fill = ((meter.used() + self.spent) as f64 * tune("GFILL", 1.2)) as u64;
             }
             if self.best.as_ref().is_none_or(|best| makespan <= best.0) {
                 self.best = Some((makespan, partition.groups));
             }
         }
+        self.spent += meter.used();
     }
 
     fn begin_cycle(&mut self, standing: &Standing, meter: &mut Meter) -> Option<Partition> {
@@ -79,7 +93,7 @@ impl<'a> Grouper<'a> {
             _ => (components(self.instance, &self.simple.to_origin(standing.plan)), ceiling),
         };
         // Mostly aim a little below the best groups. Those may not suit the real jobs, so now and then allow others.
-        let share = between(0.01, tune("GSTEP", 0.5), &mut self.random);
+        let share = self.stride * between(0.3, 1.0, &mut self.random);
         let guess = if reached < ceiling && self.random.unit() < tune("GLOOSE", 0.3) {
             reached + (self.random.unit() * (ceiling - reached) as f64 * 0.7) as u64
         } else {
@@ -90,8 +104,10 @@ impl<'a> Grouper<'a> {
         let hot = scale * between(tune("GLOW", 0.01), tune("GHIGH", 0.1), &mut self.random);
         let cold = (hot * tune("GCOLD", 0.05)).min(0.2 * (ceiling + 1 - floor) as f64);
         self.cooling = Cooling::new(hot, cold, 2 + self.length as usize / MOVES_PER_STAGE);
-        let spare = usize::from(self.random.unit() < tune("GSPARE", 0.3));
-        let mut partition = Partition::new(bins, groups, spare, &mut self.random);
+        let spare = usize::from(self.random.unit() < tune("GADD", 0.5));
+        let reach = 1.5 + groups.len() as f64 * tune("GSPARE", 0.3) * self.stride;
+        let wanted = (groups.len() as f64 + tune("GBIAS", 0.5) + reach * (1.7 * self.random.unit() - 0.7)) as usize;
+        let mut partition = Partition::new(bins, groups, wanted, spare, &mut self.random);
         if partition.fits() {
             partition.shake(&mut self.random);
         }
@@ -112,8 +128,8 @@ impl<'a> Grouper<'a> {
             if part.machines() > 1 {
                 let packed = meter.overdraw(|meter| {
                     let mut packer = Packer::new(&part, self.random.bits(), meter);
-                    let rises = [0, 1, 2, 4, 7, 10].map(|level| (part.longest_with_setup() >> 10 << level) + (1 << level) / 4 - 0);
-                    rises.into_iter().enumerate().find_map(|(at, rise)| packer.pack(makespan + if at == 0 { 0 } else { rise }, 16, meter))
+                    let rises = (0..10).map(|level| if level < 2 { 0 } else { ((part.longest_with_setup() >> 10) + 1) << (level - 2) });
+                    rises.into_iter().find_map(|rise| packer.pack(makespan + rise, 16, meter))
                 });
                 own = packed.unwrap_or(own);
                 if meter.is_halted() {

@@ -49,11 +49,11 @@ pub(super) fn components(instance: &Instance, plan: &[u32]) -> Vec<Group> {
 }
 
 impl Partition {
-    /// Splits or merges the groups until there are `spare` more than the total weight demands.
-    pub fn new(bins: Bins, mut groups: Vec<Group>, spare: usize, random: &mut Random) -> Self {
+    /// Splits or merges the groups until there are `wanted`, but at least `spare` more than the total weight demands.
+    pub fn new(bins: Bins, mut groups: Vec<Group>, wanted: usize, spare: usize, random: &mut Random) -> Self {
         let machines: i64 = groups.iter().map(|group| group.machines).sum();
         let over = bins.weights.iter().sum::<u64>().saturating_sub((machines as u64).saturating_mul(bins.stride));
-        let count = (over.div_ceil(bins.setup) as usize + spare).clamp(1, bins.weights.len().min(machines as usize));
+        let count = (over.div_ceil(bins.setup) as usize + spare).max(wanted).clamp(1, bins.weights.len().min(machines as usize));
         while groups.len() > count {
             let Group { classes, machines, .. } = groups.swap_remove(random.below(groups.len()));
             let host = random.below(groups.len());
@@ -104,7 +104,7 @@ impl Partition {
             if self.fits() {
                 break;
             }
-            meter.spend(if self.try_exchange(cooling, random).is_some() { 110 } else { 45 });
+            meter.spend(if self.try_exchange(cooling, random).is_some() { 140 } else { 70 });
         }
     }
 
