@@ -9,6 +9,7 @@ _Node: TypeAlias = tuple[list[int], tuple[int, list[int]] | None]
 __all__ = [
     "Problem",
     "Run",
+    "__version__",
     "block_edges",
     "block_reduction",
     "block_search",
@@ -17,6 +18,8 @@ __all__ = [
     "running_order",
     "start_times",
 ]
+
+__version__: str
 
 @final
 class Problem:
@@ -36,6 +39,7 @@ class Run:
         deadline: int | None = None,
         threads: int = 1,
         seed: int = 0,
+        stop: Callable[[], None] | None = None,
     ) -> Self: ...
     def observe(self, callback: Callable[[int, int], object]) -> None: ...
     def offer(self, machines: _Array) -> None: ...

@@ -31,6 +31,8 @@ class Options:
     seed: int = 0
     initial: Schedule | None = None
     progress: Callable[[Progress], object] | None = None
+    stop: Callable[[], None] | None = None
+    """Not for users. The core calls it now and then, and stops if it raises."""
 
     def __post_init__(self) -> None:
         _checks.choice("method", self.method, METHODS)
@@ -55,7 +57,7 @@ class Options:
     def from_keywords(cls, keywords: dict[str, Any], without: tuple[str, ...] = ()) -> Options:
         """For the functions that pass `**solve_options` on."""
         for name in keywords:
-            _checks.choice("each solve option", name, [field.name for field in fields(cls) if field.name not in without])
+            _checks.choice("each solve option", name, [field.name for field in fields(cls) if field.name not in (*without, "stop")])
         return cls(**keywords)
 
     @property

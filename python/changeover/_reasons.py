@@ -9,6 +9,7 @@ from ._ticks import format_time
 _SENTENCES = {
     "longest_job": "{job} and its setup alone take {bound}",
     "work": "the work and the {setups} that it needs fill {machines} to {bound}",
+    "more_setups": "to end before {bound} takes {setups}, which do not fit on {machines} beside the work",
     "long_jobs": "to end before {bound}, the long jobs would need more than {machines}",
     "block": "the block search proves that the classes cannot be split over {machines} to end before {bound}",
     "table": "the table of all rounded loads on {machines} holds no plan that ends before {bound}",

@@ -46,6 +46,8 @@ class Schedule:
     _assignment: Array
     _given_timeline: Timeline | None
     _given_makespan: Number | None
+    _known_bound: Number | None = None
+    """For the chart."""
 
     def __init__(self) -> None:
         raise InputError("make a Schedule with solve, Schedule.from_assignment or Schedule.read")
@@ -171,7 +173,8 @@ class Schedule:
         return f"<Schedule: {len(self._instance)} jobs, makespan {self.makespan}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Schedule._of, (self._instance, self._assignment, self._given_timeline, self._given_makespan)
+        arguments = (self._instance, self._assignment, self._given_timeline, self._given_makespan)
+        return Schedule._of, arguments, {"_known_bound": self._known_bound}
 
     @cached_property
     def _machine(self) -> Array:

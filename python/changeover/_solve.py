@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from time import perf_counter
 
+import numpy as np
+
 from . import _bisection, _checks
 from ._bisection import Guarantee
 from ._checks import Number
@@ -104,9 +106,12 @@ def decide(
 def lower_bound(instance: Instance) -> Number:
     """A time before which no schedule ends, from the near-linear bounds alone."""
     ticks = checked_instance(instance)._problem.lower_bound(instance._usable_machines)
-    if instance._releases is not None:
-        ends = instance._ticks.count(instance._releases) + instance._duration_ticks
-        ticks = max(ticks, int(ends.max(initial=0)))
+    if instance._releases is not None and len(instance):
+        # The work released from any time on cannot begin before then. Its setups can.
+        releases, durations = instance._ticks.count(instance._releases), instance._duration_ticks
+        latest_first = np.argsort(releases)[::-1]
+        shared = releases[latest_first] - (-np.cumsum(durations[latest_first]) // instance._usable_machines)
+        ticks = max(ticks, int((releases + durations).max()), int(shared.max()))
     return instance._ticks.bound(ticks)
 
 
@@ -133,6 +138,7 @@ def _begin(instance: Instance, options: Options, began: float, deadline: int | N
         deadline=deadline,
         threads=options.thread_count,
         seed=options.seed % 2**64,
+        stop=options.stop,
     )
     if options.method == "three_halves" or (options.method != "greedy" and 2 * run.makespan > 3 * run.bound):
         run.three_halves()
@@ -209,6 +215,7 @@ def _result(run: Run, instance: Instance, options: Options, began: float, stop_r
     schedule, bound = _schedule(run, instance), instance._ticks.bound(run.bound)
     if options.initial is not None and not instance._ticks.is_exact:
         schedule = min(schedule, _initial(instance, options.initial), key=lambda plan: plan.makespan)
+    schedule._known_bound = bound
     is_direct = options.method in ("greedy", "three_halves")
     if schedule.makespan == bound:
         stop_reason = "optimal"

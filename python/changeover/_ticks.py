@@ -87,5 +87,7 @@ def _are_multiples(columns: Sequence[Array], scale: int) -> bool:
 
 
 def format_time(time: Number) -> str:
-    """A time for people to read."""
-    return f"{time:,}" if isinstance(time, int) else f"{time:,.10g}"
+    """A time for people to read: whole if it is short, else to seven digits or two decimals."""
+    if isinstance(time, float) and len(f"{time:.15g}") > 13:
+        time = round(time, max(2, 6 - math.floor(math.log10(abs(time)))))
+    return f"{time:,}".removesuffix(".0")

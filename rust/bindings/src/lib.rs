@@ -20,4 +20,8 @@ mod _core {
     use super::stages::{block_edges, block_reduction, block_search};
     #[pymodule_export]
     use super::timeline::{running_order, start_times};
+
+    #[pymodule_export]
+    #[expect(non_upper_case_globals, reason = "Python names it so")]
+    const __version__: &str = env!("CARGO_PKG_VERSION");
 }

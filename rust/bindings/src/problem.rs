@@ -79,6 +79,7 @@ impl Problem {
         match reason {
             Reason::LongestJob(job) => ("longest_job", self.row(job) as u64),
             Reason::Work(setups) => ("work", setups),
+            Reason::MoreSetups(setups) => ("more_setups", setups),
             Reason::LongJobs => ("long_jobs", 0),
             Reason::Block => ("block", 0),
             Reason::Table => ("table", 0),

@@ -66,7 +66,7 @@ impl Run {
 #[pymethods]
 impl Run {
     #[new]
-    #[pyo3(signature = (problem, machines, *, work_limit=None, time_limit=None, gap=0.0, deadline=None, threads=1, seed=0))]
+    #[pyo3(signature = (problem, machines, *, work_limit=None, time_limit=None, gap=0.0, deadline=None, threads=1, seed=0, stop=None))]
     #[expect(clippy::too_many_arguments, reason = "they are keywords in Python")]
     fn new(
         py: Python,
@@ -78,12 +78,14 @@ impl Run {
         deadline: Option<u64>,
         threads: usize,
         seed: u64,
+        stop: Option<Py<PyAny>>,
     ) -> Self {
         let pending = Pending::default();
         let signals = pending.clone();
         let time_limit =
             time_limit.map(|seconds| Duration::try_from_secs_f64(seconds.max(0.0)).unwrap_or(Duration::MAX));
-        let budget = Budget::new(work_limit, time_limit).watched(move || !signals.attempt(|py| py.check_signals()));
+        let check = move |py: Python| stop.as_ref().map_or_else(|| py.check_signals(), |stop| stop.call0(py).map(drop));
+        let budget = Budget::new(work_limit, time_limit).watched(move || !signals.attempt(&check));
         let options = Options { goal: deadline.map_or(Goal::Gap(gap), Goal::Deadline), threads, seed };
         let run = py.detach(|| changeover_core::Run::new(problem.instance.with_machines(machines), budget, options));
         Self { run, problem: problem.clone(), pending }

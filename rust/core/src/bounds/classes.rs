@@ -70,7 +70,11 @@ pub fn bound(instance: &Instance) -> Bound {
     }
     let value = low * grain;
     let reason = value.checked_sub(grain).and_then(|below| refute(instance, below));
-    Bound { value, reason: reason.unwrap_or(Reason::Work(instance.classes().len() as u64)) }
+    let setups_at_bound = || instance.classes().iter().map(|class| setups_needed(instance, class, value)).sum();
+    match reason {
+        Some(Reason::Work(setups)) if setups > setups_at_bound() => Bound { value, reason: Reason::MoreSetups(setups) },
+        _ => Bound { value, reason: reason.unwrap_or(Reason::Work(instance.classes().len() as u64)) },
+    }
 }
 
 #[cfg(test)]
@@ -80,7 +84,7 @@ mod tests {
 
     #[test]
     fn never_passes_the_optimum_and_every_argument_fires() {
-        let mut fired = [0; 3];
+        let mut fired = [0; 4];
         for_small_instances(4000, |instance| {
             let best = optimum(instance);
             assert_eq!(refute(instance, best), None);
@@ -89,6 +93,7 @@ mod tests {
             match bound.reason {
                 Reason::LongestJob(_) => fired[0] += 1,
                 Reason::Work(setups) if setups > instance.classes().len() as u64 => fired[1] += 1,
+                Reason::MoreSetups(_) => fired[3] += 1,
                 Reason::LongJobs => fired[2] += 1,
                 _ => {}
             }

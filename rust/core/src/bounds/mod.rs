@@ -20,8 +20,10 @@ pub struct Bound {
 pub enum Reason {
     /// This job, with its setup, takes that long.
     LongestJob(usize),
-    /// To end sooner takes this many setups, which do not fit beside the work.
+    /// The work and this many setups, which it needs, fill the machines.
     Work(u64),
+    /// To end sooner takes this many setups, more than at the bound, and they do not fit beside the work.
+    MoreSetups(u64),
     /// To end sooner, the long jobs would need more machines than there are.
     LongJobs,
     /// No block-schedule of the rounded instance exists.

@@ -29,10 +29,6 @@ impl Cooling {
         self.stages == 0
     }
 
-    pub fn temperature(&self) -> f64 {
-        self.temperature
-    }
-
     /// Whether to make a move that raises the energy by `rise`.
     #[inline]
     pub fn accepts(&self, rise: f64, random: &mut Random) -> bool {

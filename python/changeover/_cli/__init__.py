@@ -1,0 +1,56 @@
+"""The command line. Results go to standard output, and everything else to standard error."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from .._errors import Infeasible, InputError, InvalidSchedule
+from .arguments import parser
+from .commands import BAD_INPUT, COMMANDS, FAILED, INTERRUPTED
+from .terminal import say
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    arguments = parser().parse_args(argv)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", UserWarning)
+            warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
+            code, output = COMMANDS[arguments.command](arguments)
+        _write(output)
+        return code
+    except (Infeasible, InvalidSchedule) as error:
+        say(f"error: {error}")
+        return FAILED
+    except (InputError, ImportError) as error:
+        say(f"error: {error}")
+        return BAD_INPUT
+    except MemoryError:
+        say("error: this input needs more memory than there is")
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        say("interrupted")
+        return INTERRUPTED
+
+
+def _write(output: str | bytes) -> None:
+    """Bytes are for programs, and are UTF-8 whatever the locale."""
+    if sys.stdout is None:
+        return
+    try:
+        if isinstance(output, bytes):
+            sys.stdout.buffer.write(output)
+        else:
+            sys.stdout.write(output)
+        sys.stdout.flush()
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python would complain again on exit
+        if not isinstance(error, BrokenPipeError):
+            raise InputError(f"standard output cannot be written: {error.strerror}") from None

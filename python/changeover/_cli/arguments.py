@@ -1,0 +1,123 @@
+"""The commands and their flags."""
+
+from __future__ import annotations
+
+import argparse
+import re
+from typing import Any, NoReturn
+
+from .._core import __version__
+from .._errors import printable, show
+from .._options import METHODS
+
+_EXAMPLES = {
+    "solve": """\
+  changeover solve orders.xlsx -m 4 -s 30 -o plan.xlsx --gantt plan.png
+  changeover solve orders.csv -s 30 --deadline 480       how many machines?
+  changeover solve .test_durations -m 8 -s 20 --shard 3 > shard.txt""",
+    "simulate": "  changeover simulate requests.csv -m 4 -s 23",
+    "check": "  changeover check orders.xlsx plan.xlsx -m 4 -s 30",
+    "generate": "  changeover generate --jobs 200 --classes 15 -m 6 | changeover solve -",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"error: {printable(message)}\nSee '{self.prog} --help'.\n")
+
+
+def _time(text: str) -> int | float:
+    try:
+        if clock := re.fullmatch(r"(\d+):([0-5]\d):([0-5]\d)", text):
+            return (int(clock[1]) * 60 + int(clock[2])) * 60 + int(clock[3])
+        return int(text) if text.isdecimal() else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{show(text)} is not a number such as 12.5, nor h:mm:ss") from None
+
+
+def _column(text: str) -> tuple[str, str | None]:
+    role, equals, name = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"{show(text)} is not of the form duration=NAME")
+    return role.strip().lower(), name or None
+
+
+def _add_reading(command: argparse.ArgumentParser) -> None:
+    command.add_argument("file", metavar="FILE", help="CSV, TSV, xlsx, JSON or .test_durations; - for standard input")
+    command.add_argument("-m", "--machines", type=int, metavar="N", help="the number of machines")
+    command.add_argument("-s", "--setup", type=_time, metavar="X", help="the setup time, in the unit of the durations")
+    add = command.add_argument_group("reading the file").add_argument
+    add("--column", "--columns", type=_column, action="append", metavar="OURS=THEIRS", help="which column is the id, class, duration, setup, release or quantity; OURS= for none")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--encoding", metavar="NAME", help="such as cp1250, for text that is neither Unicode nor Western")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, . or ,")
+    add("--clock", choices=("h:mm", "mm:ss"), help="how to read a time such as 1:30")
+    add("--group-by", choices=("module", "class", "directory"), default="module", help="the class of a test")
+
+
+def _add_searching(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("searching").add_argument
+    add("--method", choices=METHODS, default="auto", metavar="M", help=", ".join(METHODS))
+    add("--eps", type=float, default=0.1, metavar="E", help="the error that a guarantee allows (0.1)")
+    add("--time-limit", type=float, metavar="S", help="search this many seconds; the plan may then vary")
+    add("--work-limit", type=int, metavar="N", help="search this many steps, about 10^9 to a second")
+    add("--gap", type=float, default=0.0, metavar="G", help="stop once within this fraction of the bound")
+    add("--threads", type=int, metavar="N", help="the most cores to use (all)")
+    add("--seed", type=int, default=0, metavar="N", help="picks the random choices (0)")
+
+
+def _add_writing(command: argparse.ArgumentParser) -> Any:
+    """Returns the group of flags that each take over standard output."""
+    group = command.add_argument_group("results")
+    group.add_argument("-o", "--output", metavar="PLAN", help="write the plan as .csv, .tsv, .xlsx or .json")
+    group.add_argument("--gantt", metavar="PICTURE", help="draw the plan as .png, .svg or .pdf")
+    printing = group.add_mutually_exclusive_group()
+    printing.add_argument("--json", action="store_true", help="print one JSON object, not the summary")
+    return printing
+
+
+def parser() -> argparse.ArgumentParser:
+    # Abbreviations are off, since any new flag could break a script that used one.
+    style: dict[str, Any] = {"formatter_class": argparse.RawDescriptionHelpFormatter, "allow_abbrev": False}
+    top = _Parser(
+        prog="changeover",
+        description="Split jobs over identical machines when every change of class costs a setup.",
+        epilog="examples:\n" + "\n".join(_EXAMPLES.values()) + "\n\nexit codes: 0 done, 1 invalid plan or missed deadline, 2 bad input,\n130 interrupted",
+        **style,
+    )
+    top.add_argument("--version", action="version", version=f"changeover {__version__}")
+    commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, purpose: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=purpose, description=purpose, epilog=f"examples:\n{_EXAMPLES[name]}", **style)
+
+    solve = command("solve", "plan the jobs, and prove how good the plan is")
+    _add_reading(solve)
+    solve.add_argument("--deadline", type=_time, metavar="T", help="end by then; without -m, find the fewest machines")
+    _add_searching(solve)
+    _add_writing(solve).add_argument("--shard", type=int, metavar="I", help="print only the ids on machine I, from 0")
+
+    simulate = command("simulate", "schedule jobs as they are released")
+    _add_reading(simulate)
+    simulate.add_argument("--policy", choices=("eager", "batch"), default="eager", help="ours (eager) or the paper's")
+    _add_searching(simulate)
+    _add_writing(simulate)
+
+    check = command("check", "say whether a plan is valid, and how far from the bound")
+    _add_reading(check)
+    check.add_argument("plan", metavar="PLAN", help="a plan with at least the columns id and machine")
+    check.add_argument("--plan-sheet", metavar="NAME", help="the plan's sheet, if its workbook has several")
+    _add_searching(check)
+    _add_writing(check)
+
+    add = command("generate", "write a seeded instance to try").add_argument
+    add("-n", "--jobs", type=int, default=100, metavar="N", help="the number of jobs (100)")
+    add("-k", "--classes", type=int, default=10, metavar="N", help="the number of classes (10)")
+    add("-m", "--machines", type=int, default=4, metavar="N", help="the number of machines (4)")
+    add("-s", "--setup", type=_time, default=50, metavar="X", help="the setup time (50)")
+    add("--longest", type=int, default=100, metavar="N", help="durations are uniform from 1 to this (100)")
+    add("--zipf", action="store_true", help="a few large classes and many small ones")
+    add("--load", type=float, metavar="L", help="add releases, whose work alone keeps the machines this busy")
+    add("--seed", type=int, default=0, metavar="N", help="picks the instance (0)")
+    add("-o", "--output", metavar="FILE", help="write .json, .csv, .tsv or .xlsx, not JSON to standard output")
+    return top

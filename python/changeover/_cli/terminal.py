@@ -1,0 +1,67 @@
+"""What depends on who is listening: messages, colour and live progress."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import TextIO
+
+from .._errors import printable
+from .._result import Progress, quality
+from .._ticks import format_time
+
+
+def is_terminal(stream: TextIO | None) -> bool:
+    return stream is not None and stream.isatty() and os.environ.get("TERM") != "dumb"
+
+
+def say(message: str) -> None:
+    _to_stderr("".join(printable(line) + "\n" for line in message.split("\n")))
+
+
+def _to_stderr(text: str) -> None:
+    with suppress(OSError):
+        if sys.stderr is not None:
+            sys.stderr.write(text)
+            sys.stderr.flush()
+
+
+def coloured(text: str, code: int) -> str:
+    return f"\x1b[{code}m{text}\x1b[0m" if text and is_terminal(sys.stdout) and not os.environ.get("NO_COLOR") else text
+
+
+def bar_marks() -> tuple[str, str]:
+    """For work and for setups."""
+    return ("█", "░") if "utf" in (getattr(sys.stdout, "encoding", None) or "").lower() else ("#", "-")
+
+
+@contextmanager
+def live_progress() -> Iterator[Callable[[Progress], None] | None]:
+    """A callback for `solve`. Once a solve has taken a while, one line on the terminal follows it."""
+    if not is_terminal(sys.stderr):
+        yield None
+        return
+    import threading
+    import time
+
+    latest: list[Progress] = []
+    done, began = threading.Event(), time.perf_counter()
+
+    def tick() -> None:
+        line = ""
+        while not done.wait(0.25):
+            if latest and (elapsed := time.perf_counter() - began) > 0.7:
+                makespan, bound, _ = latest[-1]
+                line = f"{elapsed:.0f} s: {format_time(makespan)}, {quality(makespan, bound)}; Ctrl-C keeps it"[:78]
+                _to_stderr(f"\r{line:78}")
+        _to_stderr(f"\r{'':78}\r" if line else "")
+
+    thread = threading.Thread(target=tick, daemon=True)
+    thread.start()
+    try:
+        yield latest.append
+    finally:
+        done.set()
+        thread.join()

@@ -1,0 +1,1 @@
+"""Scheduling jobs as they arrive. `docs/online.md` has the policies and their proofs."""

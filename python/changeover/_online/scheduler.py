@@ -1,0 +1,187 @@
+"""The clock, the checks and the bookkeeping around a policy."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from heapq import heappop, heappush
+from typing import Any, NamedTuple
+
+from .. import _checks
+from .._checks import MAX_TICKS, Label, Number
+from .._errors import InputError, show
+from .._instance import Setups, checked_setup
+from .._options import Options
+from .machines import Machines
+from .policies import POLICIES
+from .queue import Job, JobClass, Queue
+
+
+class Start(NamedTuple):
+    """A job committed to a machine. `setup_start` equals `start` if it needs no setup."""
+
+    id: Label
+    machine: int
+    setup_start: Number
+    start: Number
+    end: Number
+
+
+class OnlineScheduler:
+    """Decides what starts where as jobs arrive, knowing nothing of a job before its release.
+
+    `policy` is "eager", which aims at short waits and ends within 4 times the offline optimum, or "batch", the
+    paper's. With `report_finish`, durations are estimates and a machine stays busy until `finish` is called.
+    `solve_options` are passed to `solve` whenever a policy plans. A call that raises `InputError` changes nothing.
+    """
+
+    def __init__(
+        self, machines: int, setup: Setups, *, policy: str = "eager", report_finish: bool = False, **solve_options: Any
+    ) -> None:
+        if not isinstance(report_finish, bool):
+            raise InputError(f"report_finish must be True or False, not {show(report_finish)}")
+        setups = checked_setup(setup)
+        self._common = None if isinstance(setups, Mapping) else setups
+        self._setups = {str(label): time for label, time in setups.items()} if isinstance(setups, Mapping) else {}
+        self._options = Options.from_keywords(solve_options, without=("initial",))
+        self._queue, self._machines = Queue(), Machines(min(_checks.integer("machines", machines, 1), 2**62))
+        self._policy = POLICIES[_checks.choice("policy", policy, POLICIES)](self._queue, self._machines, self._options)
+        self._report_finish = report_finish
+        self._clock: Number = 0
+        self._total: Number = 0
+        self._ids: set[str] = set()
+        self._classes: dict[str, JobClass] = {}
+        self._arrivals: list[tuple[Number, int, Job]] = []
+        self._ends: list[tuple[Number, int, int]] = []
+        """Time, job number and machine of the ends that are certain."""
+        self._estimates: list[tuple[Number, int, int]] = []
+        self._running: dict[int, int] = {}
+        """The number of the job on each busy machine."""
+        self._unreported: dict[str, tuple[int, int]] = {}
+        self._committed: list[Start] = []
+        self._has_news = False
+
+    def submit(
+        self, id: Label, duration: float, job_class: Label, *, release: float | None = None, setup: float | None = None
+    ) -> None:
+        """Add a job, released now or later. A class that the mapping of setups lacks must bring its `setup`."""
+        id, duration = _checks.label("id", id), _checks.time("duration", duration)
+        release = self._clock if release is None else self._not_past("release", release)
+        if str(id) in self._ids:
+            raise InputError(f"the id {show(id)} was submitted before")
+        group = self._class(_checks.label("job_class", job_class), setup)
+        if self._total + duration + group.setup >= MAX_TICKS:
+            raise InputError(f"with job {show(id)}, all work and setups together are past the limit of 2^62 ticks")
+        self._total += duration + group.setup
+        self._classes[str(group.label)] = group
+        self._ids.add(str(id))
+        heappush(self._arrivals, (release, len(self._ids), Job(id, duration, release, group, len(self._ids))))
+
+    def finish(self, id: Label, time: float) -> None:
+        """Report when a job ends, now or later. The next `advance` acts on it."""
+        if not self._report_finish:
+            raise InputError("finish needs a scheduler made with report_finish=True")
+        key = str(_checks.label("id", id))
+        if key not in self._unreported:
+            raise InputError(f"job {show(id)} is not running, so it cannot finish")
+        number, machine = self._unreported[key]
+        if self._running.get(machine) == number:  # or else `drain` has gone by its estimate
+            heappush(self._ends, (self._not_past("time", time), number, machine))
+        del self._unreported[key]
+
+    def advance(self, time: float) -> list[Start]:
+        """Move the clock, and return what is committed up to and including `time`."""
+        time = self._not_past("time", time)
+        self._run(time, is_draining=False)
+        self._clock = time
+        return self._hand_over()
+
+    def drain(self) -> list[Start]:
+        """Commit every job that is left. Where no finish has been reported, the estimate counts."""
+        if self._queue.count or self._arrivals:
+            reported = {number for _, number, _ in self._ends}
+            for machine, number in self._running.items():
+                if number not in reported:
+                    heappush(self._ends, (max(self._clock, self._machines.ends[machine]), number, machine))
+            self._run(math.inf, is_draining=True)
+        return self._hand_over()
+
+    @property
+    def next_event(self) -> Number | None:
+        """When to call `advance` again, or `None` if nothing will start before the next `submit` or `finish`."""
+        if self._has_news or self._committed:
+            return self._clock
+        ends = self._ends if self._queue.count else []
+        # An estimate matters only to jobs that pass over a free machine to wait for it.
+        is_deferring = self._queue.count and self._machines.has_free and self._policy.counts_on_estimates
+        while self._estimates and self._running.get(self._estimates[0][2]) != self._estimates[0][1]:
+            heappop(self._estimates)
+        heaps = (self._arrivals, ends, self._estimates if is_deferring else [])
+        return min((heap[0][0] for heap in heaps if heap), default=None)
+
+    def _not_past(self, name: str, time: object) -> Number:
+        checked = _checks.time(name, time)
+        if checked < self._clock:
+            raise InputError(f"{name} is {checked}, but the clock is already at {self._clock} and cannot run backwards")
+        return checked
+
+    def _class(self, label: Label, setup: float | None) -> JobClass:
+        given = None if setup is None else _checks.time("setup", setup)
+        group = self._classes.get(str(label))
+        if group is not None and isinstance(group.label, str) != isinstance(label, str):
+            raise InputError(f"job_class is {show(label)}, but {show(group.label)} is a class too")
+        known = self._setups.get(str(label)) if group is None else group.setup
+        if given is not None and known is not None and given != known:
+            raise InputError(f"setup is {given}, but class {show(label)} already has the setup {known}")
+        if group is not None:
+            return group
+        time = next((time for time in (given, known, self._common) if time is not None), None)
+        if time is None:
+            raise InputError(f"class {show(label)} has no setup time: submit its first job with setup=")
+        if self._options.method == "block" and self._classes and time != next(iter(self._classes.values())).setup:
+            raise InputError(f"method 'block' needs a common setup, but class {show(label)} has {time}")
+        return JobClass(label, time, len(self._classes))
+
+    def _run(self, until: float, *, is_draining: bool) -> None:
+        arrivals, ends, estimates = self._arrivals, self._ends, self._estimates
+        while True:
+            if self._has_news:
+                self._dispatch(ends if is_draining or not self._report_finish else estimates)
+            now = min(arrivals[0][0] if arrivals else math.inf, ends[0][0] if ends else math.inf)
+            if estimates:
+                now = min(now, estimates[0][0])
+            if now > until or (is_draining and not (arrivals or self._queue.count)):
+                return
+            self._clock, self._has_news = now, True
+            while estimates and estimates[0][0] == now:
+                heappop(estimates)
+            while ends and ends[0][0] == now:
+                _, number, machine = heappop(ends)
+                if self._running.get(machine) == number:
+                    del self._running[machine]
+                    self._machines.release(machine, now)
+                    self._policy.freed(machine)
+            while arrivals and arrivals[0][0] == now:
+                job = heappop(arrivals)[2]
+                self._queue.add(job)
+                self._policy.arrived(job)
+
+    def _dispatch(self, ends: list[tuple[Number, int, int]]) -> None:
+        now, machines = self._clock, self._machines
+        while self._queue.count and machines.has_free and (choice := self._policy.choose(now)):
+            job, machine, sets_up_anyway = choice
+            needs_setup = sets_up_anyway or machines.loaded.get(machine) is not job.job_class
+            start = now + job.job_class.setup if needs_setup else now
+            end = start + job.duration
+            self._queue.remove(job)
+            machines.occupy(machine, job.job_class, end)
+            self._running[machine] = job.number
+            heappush(ends, (end, job.number, machine))
+            if self._report_finish:
+                self._unreported[str(job.id)] = (job.number, machine)
+            self._committed.append(Start(job.id, machine, now, start, end))
+        self._has_news = False
+
+    def _hand_over(self) -> list[Start]:
+        committed, self._committed = self._committed, []
+        return committed
