@@ -59,6 +59,7 @@ SAVED = {
     "quotes and spaces": "".join(' "' + line.replace(",", '" , "') + '" \n' for line in CLEAN.splitlines()),
     "usual names": CLEAN.replace("id,class,duration", " Order No. ,PRODUCT,ProcessingTime"),
     "unit in header": CLEAN.replace("duration", "Duration [min]"),
+    "row of units": CLEAN.replace("duration\n", "duration\n,-,min\n"),
     "unit as header": CLEAN.replace("id,class,duration", "test,model,seconds"),
     "unit in cells": CLEAN.replace(".5\n", ".5 min\n").replace(",3\n", ",3min\n").replace(".25", ".25 Min"),
     "clock": CLEAN.replace("1200.5", "0:20:00.5").replace(",3\n", ",0:00:03\n").replace("45.25", "00:45.25"),
@@ -72,7 +73,7 @@ SAVED = {
         + [[i, c, datetime.timedelta(seconds=d)] for i, c, d in zip(EXPECTED.ids, EXPECTED.classes, EXPECTED.durations, strict=True)]
     ),
     "json": json.dumps({"Durations": [1200.5, 3, 45.25], "classes": list(EXPECTED.classes), "ids": list(EXPECTED.ids)}).encode("utf-16"),
-    "json records": pd.read_csv(io.StringIO(CLEAN), converters={"id": str}).to_json(orient="records"),
+    "json records": pd.read_csv(io.StringIO(CLEAN), dtype={"id": str}, keep_default_na=False).to_json(orient="records"),
 }
 
 
@@ -183,10 +184,24 @@ def test_a_rule_that_is_not_modelled_gets_a_warning(read, heading):
         read(f"class,duration,{heading}\na,1,2\n")
 
 
-def test_strong_evidence_of_another_script_is_followed(read):
-    names = ["Красная краска", "Синяя краска", "Зелёная эмаль для стен"]
-    with pytest.warns(UserWarning, match="cp1251"):
-        instance = read(("class,duration\n" + "".join(f"{name},1\n" for name in names)).encode("cp1251"))
+@pytest.mark.parametrize("twin", ["CRÈME", "Crème.", "Cre\u0300me"])
+def test_classes_that_look_alike_get_a_warning(read, twin):
+    with pytest.warns(UserWarning, match="look alike"):
+        assert len(set(read(f"class,duration\nCrème,1\n{twin},1\n").classes)) == 2
+
+
+def test_a_setup_key_may_spell_its_accent_differently(read):
+    text = json.dumps({"durations": [1], "classes": ["e\u0301"], "setup": {"é": 4}, "machines": 1})
+    assert co.solve(read(text, setup=None)).makespan == 5
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [("cp1251", ["Красная краска", "Синяя краска", "Зелёная эмаль для стен"]), ("cp932", ["赤いペンキ", "テーブル", "いす"])],
+)
+def test_strong_evidence_of_another_script_is_followed(read, encoding, names):
+    with pytest.warns(UserWarning, match=encoding):
+        instance = read(("class,duration\n" + "".join(f"{name},1\n" for name in names)).encode(encoding))
     assert instance.classes.tolist() == names
 
 

@@ -8,6 +8,7 @@ from functools import cached_property
 from os import PathLike
 from types import MappingProxyType
 from typing import Any, TypeAlias
+from unicodedata import normalize
 
 import numpy as np
 
@@ -222,6 +223,9 @@ def _setup_of_each(labels: Array, setup: Number | dict[Label, Number]) -> Array:
         return frozen(np.full(len(labels), int(setup) if setup == int(setup) else setup))
     by_text = dict(zip(map(str, setup), setup.values(), strict=True))
     setups = list(map(by_text.get, map(str, labels.tolist())))
+    if None in setups:  # an accent may be one character in the class and two in the key
+        composed = {normalize("NFC", text): time for text, time in by_text.items()}
+        setups = [by_text.get(text, composed.get(normalize("NFC", text))) for text in map(str, labels.tolist())]
     if None in setups:
         raise InputError(f"setup has no time for class {show(labels[setups.index(None)])}")
     return _checks.times("setup", setups)

@@ -35,7 +35,8 @@ def decode(source: Source, encoding: str | None) -> str:
     except (LookupError, ValueError):
         raise InputError(f"{source.name}: cannot be read with encoding {show(encoding)}") from None
     if "\0" in text:
-        raise InputError(f"{source.name}: is not text, xlsx or JSON; if it is text, name its --encoding")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"{source.name}, line {line}: holds a zero byte, so it is not text, or needs an --encoding")
     return text.lstrip("\ufeff").removesuffix("\x1a")
 
 
@@ -58,6 +59,7 @@ def _legacy(source: Source, error: UnicodeDecodeError) -> str:
         raise _undecodable(source, "utf-8", error)
     runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]
     in_words = sum(length for length in runs if length >= 3)  # Western words have accents one or two at a time
+    in_words += 3 * len(re.findall(rb"[\x82\x83\x86-\x89\x8b\x98\x9b]", sample))  # signs that they hardly use
     encoding = "cp1252"
     if in_words >= 12 and 2 * in_words > sum(runs):
         from charset_normalizer import from_bytes

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+import unicodedata
 import warnings
 from collections.abc import Mapping
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -27,9 +29,10 @@ def read_jobs(
     roles = vocabulary.locate(table.source, table.header)
     table.drop_empty_rows(roles["duration"])
     _warn_of_rules(table, roles)
-    _drop_blank_totals(table, roles)
+    table.lift_units(roles[role] for role in _TIME_ROLES if role in roles)
+    table.drop_blank_totals(roles[role] for role in ("id", "class") if role in roles)
     reader = TimeReader(table, [roles[role] for role in _TIME_ROLES if role in roles], decimal, clock)
-    times = {role: reader.read(roles[role], allow_blank=role in ("setup",)) for role in _TIME_ROLES if role in roles}
+    times = {role: reader.read(roles[role], allow_blank=role == "setup") for role in _TIME_ROLES if role in roles}
     labels = {role: table.labels(roles[role]) for role in ("id", "class") if role in roles}
     try:
         table.raise_faults()
@@ -41,6 +44,8 @@ def read_jobs(
         times = {role: Times(column.values[:-1], column.unit) for role, column in times.items()}
         labels = {role: cells[:-1] for role, cells in labels.items()}
 
+    if "class" in roles:
+        _warn_of_lookalikes(table, roles["class"], labels["class"])
     durations, unit = times["duration"]
     if "quantity" in roles and np.any(times["quantity"].values != 1):
         if "quantity" not in vocabulary.chosen:
@@ -82,22 +87,21 @@ def _warn_of_rules(table: Table, roles: Mapping[str, int]) -> None:
             _warn(f"{table.source}: the column {show(heading)} is ignored: changeover does not model {rule}")
 
 
-def _says_total(table: Table, row: int) -> bool:
-    return any(isinstance(cells[row], str) and TOTAL.fullmatch(cells[row]) for cells in table.columns)
-
-
-def _drop_blank_totals(table: Table, roles: Mapping[str, int]) -> None:
-    """A row that says "Total" and lacks an id or a class cannot be a job."""
-    blank = {row for role in ("id", "class") if role in roles for row in table.blank_rows(roles[role])}
-    totals = sorted(row for row in blank if _says_total(table, row))
-    for row in totals[:MOST_FAULTS]:
-        _warn(f"{table.source}, row {table.row_numbers[row]}: skipped as a totals row")
-    table.drop(totals)
+def _warn_of_lookalikes(table: Table, column: int, classes: Cells) -> None:
+    """Such classes stay apart, since codes may differ in just this way, but each costs its own setups."""
+    distinct = dict.fromkeys(classes) if isinstance(classes, list) else {}
+    first: dict[str, str] = {}
+    for label in islice(map(str, distinct), 100_000):
+        key = " ".join(unicodedata.normalize("NFKC", label).casefold().rstrip(".").split())
+        if first.setdefault(key, label) != label:
+            pair = f"{show(first[key])} and {show(label)}"
+            _warn(f"{table.source}, column {show(table.header[column])}: {pair} look alike, but count as two classes")
+            return
 
 
 def _ends_with_total(table: Table, roles: Mapping[str, int], durations: Array) -> bool:
     """A last row that says "Total" and could be a job is the total only if it adds up."""
-    if len(table) < 2 or not _says_total(table, -1):
+    if len(table) < 2 or not table.says_total(-1):
         return False
     if math.isclose(durations[-1], durations[:-1].sum(dtype=np.float64), rel_tol=1e-3):
         _warn(f"{table.source}, row {table.row_numbers[-1]}: skipped as a totals row")

@@ -36,6 +36,8 @@ def read_plan(
     table = document if isinstance(document, Table) else _json_table(source.name, document)
     roles = PLAN_VOCABULARY.locate(table.source, table.header)
     table.drop_empty_rows(roles["id"])
+    table.lift_units(roles[role] for role in _TIME_ROLES if role in roles)
+    table.drop_blank_totals([roles["machine"], roles["id"]])
     reader = TimeReader(table, [roles[role] for role in _TIME_ROLES if role in roles], decimal, clock)
     times, wanted = {}, instance._style.unit
     for role in _TIME_ROLES:

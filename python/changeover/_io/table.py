@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import compress
@@ -11,9 +13,9 @@ import numpy as np
 
 from .._checks import Array
 from .._errors import MOST_FAULTS, InputError, list_faults, show
-from .escapes import unescape
+from .escapes import TOTAL, unescape
 from .files import MAX_CELL
-from .headers import Vocabulary
+from .headers import UNITS, Vocabulary, parse_heading
 
 Cells: TypeAlias = list[Any] | Array
 
@@ -31,6 +33,7 @@ class Table:
     """Set for delimited text, all of whose cells are strings."""
     is_typed: bool = False
     """Whether labels come with their types, as in a frame or JSON, and so need no trimming or unescaping."""
+    missing: str = "the value is missing"
     _faults: list[tuple[int, int, str]] = field(default_factory=list)
     _fault_count: int = 0
 
@@ -45,7 +48,7 @@ class Table:
         self._fault_count += len(rows)
         for row in rows[:MOST_FAULTS]:
             cell = self.columns[column][row]
-            text = "the value is missing" if is_blank(cell) else problem.replace("{}", show(cell), 1)
+            text = self.missing if is_blank(cell) else problem.replace("{}", show(cell), 1)
             self._faults.append((row, column, f"{self.place(row, column)}: {text}"))
 
     def raise_faults(self) -> None:
@@ -70,6 +73,25 @@ class Table:
 
     def drop_empty_rows(self, key: int) -> None:
         self.drop([row for row in self.blank_rows(key) if all(is_blank(cells[row]) for cells in self.columns)])
+
+    def drop_blank_totals(self, keys: Iterable[int]) -> None:
+        """A row that says "Total" and lacks one of these columns cannot be a job."""
+        totals = sorted(filter(self.says_total, {row for key in keys for row in self.blank_rows(key)}))
+        for row in totals[:MOST_FAULTS]:
+            warnings.warn(f"{self.source}, row {self.row_numbers[row]}: skipped as a totals row", stacklevel=2)
+        self.drop(totals)
+
+    def says_total(self, row: int) -> bool:
+        return any(isinstance(cells[row], str) and TOTAL.fullmatch(cells[row]) for cells in self.columns)
+
+    def lift_units(self, keys: Iterable[int]) -> None:
+        """Move a row of units, if one follows the header, into the header."""
+        keys = list(keys)
+        units = {key: UNITS.get(str(self.columns[key][0]).strip("()[]").lower()) for key in keys if len(self)}
+        if any(units.values()) and not any(re.search(r"\d", str(self.columns[key][0])) for key in keys):
+            for key, unit in units.items():
+                self.header[key] += f" ({unit})" if unit and not parse_heading(self.header[key]).unit else ""
+            self.drop([0])
 
     def labels(self, column: int) -> Cells:
         """A column of ids or classes. Those of a spreadsheet or text file are always strings."""

@@ -45,7 +45,7 @@ def read_workbook(source: Source, sheet: object, vocabulary: Vocabulary) -> Tabl
     header, *rows = sheets[name][headers[name][1] :]
     columns: list[Cells] = [[_trimmed(row[column]) for row in rows] for column in range(len(header))]
     numbers = np.arange(len(rows)) + headers[name][1] + 2
-    return Table(f"{source.name}, sheet {show(name)}", list(map(cell_text, header)), columns, numbers)
+    return Table(f"{source.name}, sheet {show(name)}", list(map(cell_text, header)), columns, numbers, missing="the value is missing, or an error such as #N/A")
 
 
 def _trimmed(cell: object) -> object:

@@ -34,23 +34,25 @@ pub(crate) fn setups_needed(instance: &Instance, class: &Class, guess: u64) -> u
     machines_for(class.work, guess - class.setup).max(heavy_machines(instance, class, guess))
 }
 
+/// The setups that a plan ending by `guess` needs, and their time with the work.
+fn demand(instance: &Instance, guess: u64) -> (u64, u128) {
+    instance.classes().iter().fold((0, 0), |(setups, volume), class| {
+        let needed = setups_needed(instance, class, guess);
+        (setups + needed, volume + u128::from(class.work) + u128::from(needed) * u128::from(class.setup))
+    })
+}
+
 /// Why no plan ends by `guess`, if this test can tell.
 pub fn refute(instance: &Instance, guess: u64) -> Option<Reason> {
     if guess < instance.longest_with_setup() {
         let class = instance.classes().iter().find(|c| c.setup + c.longest == instance.longest_with_setup())?;
         return class.jobs().find(|&job| instance.durations()[job] == class.longest).map(Reason::LongestJob);
     }
-    let (mut heavy, mut setups, mut volume) = (0, 0, 0);
-    for class in instance.classes() {
-        let own = heavy_machines(instance, class, guess);
-        let needed = own.max(machines_for(class.work, guess - class.setup));
-        heavy += own;
-        setups += needed;
-        volume += u128::from(class.work) + u128::from(needed) * u128::from(class.setup);
-    }
+    let (setups, volume) = demand(instance, guess);
     if volume > instance.machines() as u128 * u128::from(guess) {
         return Some(Reason::Work(setups));
     }
+    let heavy: u64 = instance.classes().iter().map(|class| heavy_machines(instance, class, guess)).sum();
     (heavy > instance.machines() as u64).then_some(Reason::LongJobs)
 }
 
@@ -70,11 +72,15 @@ pub fn bound(instance: &Instance) -> Bound {
     }
     let value = low * grain;
     let reason = value.checked_sub(grain).and_then(|below| refute(instance, below));
-    let setups_at_bound = || instance.classes().iter().map(|class| setups_needed(instance, class, value)).sum();
-    match reason {
-        Some(Reason::Work(setups)) if setups > setups_at_bound() => Bound { value, reason: Reason::MoreSetups(setups) },
-        _ => Bound { value, reason: reason.unwrap_or(Reason::Work(instance.classes().len() as u64)) },
-    }
+    let reason = match reason {
+        Some(Reason::Work(setups_below)) => {
+            let (setups, volume) = demand(instance, value);
+            let is_full = volume > instance.machines() as u128 * u128::from(value - grain);
+            if is_full { Reason::Work(setups) } else { Reason::MoreSetups(setups_below) }
+        }
+        other => other.unwrap_or(Reason::Work(instance.classes().len() as u64)),
+    };
+    Bound { value, reason }
 }
 
 #[cfg(test)]

@@ -37,11 +37,11 @@ impl<'a> Annealer<'a> {
     pub fn new(simple: &'a Instance, seed: u64, without: &[Part]) -> Self {
         let rate = |part, rate: f64| if without.contains(&part) { 0 } else { rate as u32 };
         let mix = Mix {
-            batch: rate(Part::Batches, tune("BATCH", 60.0)),
-            pair: rate(Part::Pairs, tune("PAIR", 60.0)),
-            matched: rate(Part::Matching, tune("MATCH", 100.0)),
-            aimed: rate(Part::Aiming, tune("AIM", 150.0)),
-            shift: rate(Part::Shifts, tune("SHIFT", 60.0)),
+            batch: rate(Part::Batches, tune("BATCH", 34.0)),
+            pair: rate(Part::Pairs, tune("PAIR", 44.0)),
+            matched: rate(Part::Matching, tune("MATCH", 102.0)),
+            aimed: rate(Part::Aiming, tune("AIM", 80.0)),
+            shift: rate(Part::Shifts, tune("SHIFT", 38.0)),
         };
         Self {
             layout: Layout::new(simple),
@@ -50,10 +50,10 @@ impl<'a> Annealer<'a> {
             random: Random::new(seed),
             cooling: Cooling::default(),
             load_weight: 0.0,
-            length: tune("LEN", 200.0) * simple.len().min(500) as f64,
+            length: tune("LEN", 70.0) * simple.len().min(500) as f64,
             shifts: Vec::new(),
             mix,
-            focus: tune("FOCUS", 64.0) as usize,
+            focus: tune("FOCUS", 115.0) as usize,
             resplits: rate(Part::Resplitting, tune("RESPLIT", 1.0)) as usize,
             start: None,
             found: None,
@@ -88,15 +88,15 @@ impl<'a> Annealer<'a> {
         let work: u64 = simple.classes().iter().map(|class| class.work).sum();
         let job = (work as f64 / simple.len() as f64).max(1.0);
         let gap = (standing.makespan - standing.guesses.start()) as f64;
-        let cold = (tune("COLD", 0.15) * simple.grain() as f64).max((tune("COLDG", 0.002) * job).min(gap * 0.05));
-        let (low, high) = if start.is_some() { (tune("PLOW", 0.003), tune("PHIGH", 0.03)) } else { (tune("LOW", 0.005), tune("HIGH", 0.1)) };
+        let cold = (tune("COLD", 0.17) * simple.grain() as f64).max((tune("COLDG", 0.0006) * job).min(gap * 0.05));
+        let (low, high) = if start.is_some() { (tune("PLOW", 0.003), tune("PHIGH", 0.016)) } else { (tune("LOW", 0.0045), tune("HIGH", 0.12)) };
         let hot = job * between(low, high, &mut self.random);
-        self.load_weight = between(tune("WLOW", 0.05), tune("WHIGH", 0.5), &mut self.random);
+        self.load_weight = between(tune("WLOW", 0.03), tune("WHIGH", 0.16), &mut self.random);
         if standing.without.contains(&Part::LoadWeight) {
             self.load_weight = 0.0;
         }
         self.cooling = Cooling::new(hot, cold, 2 + self.length as usize / MOVES_PER_STAGE);
-        self.length = (self.length * if start.is_some() { tune("PGROW", 1.03) } else { tune("GROW", 1.4) }).min(tune("MAXLEN", 2e4) * simple.len() as f64);
+        self.length = (self.length * if start.is_some() { tune("PGROW", 1.03) } else { tune("GROW", 1.3) }).min(tune("MAXLEN", 2e4) * simple.len() as f64);
         Some(())
     }
 

@@ -43,7 +43,7 @@ impl<'a> Grouper<'a> {
             random: Random::new(seed),
             partition: None,
             cooling: Cooling::default(),
-            length: tune("GLEN", 200.0) * classes.len() as f64,
+            length: tune("GLEN", 65.0) * classes.len() as f64,
             stride: 0.3,
  spent: 0,
  next_fill: 0,
@@ -67,16 +67,16 @@ impl<'a> Grouper<'a> {
             let makespan = partition.makespan();
             let is_record = self.best.as_ref().is_none_or(|best| makespan < best.0);
             if partition.fits() {
-                self.stride = (self.stride * tune("GUP", 1.5)).min(tune("GSTEP", 0.5));
+                self.stride = (self.stride * tune("GUP", 1.5)).min(tune("GSTEP", 0.45));
             } else {
-                self.stride = (self.stride * tune("GDOWN", 0.7)).max(tune("GMIN", 0.03));
-                self.length = (self.length * tune("GGROW", 1.1)).min(2e4 * self.instance.classes().len() as f64);
+                self.stride = (self.stride * tune("GDOWN", 0.77)).max(tune("GMIN", 0.03));
+                self.length = (self.length * tune("GGROW", 1.13)).min(2e4 * self.instance.classes().len() as f64);
             }
             // While records come easily, the next will soon outdo this one.
             let is_worth_filling = !is_record || meter.used() + self.spent >= self.next_fill;
             if makespan <= *standing.guesses.end() && is_worth_filling {
                 self.polisher.start = self.fill(&partition.groups, makespan, meter).map(|plan| self.simple.from_origin(&plan));
-                self.next_fill = ((meter.used() + self.spent) as f64 * tune("GFILL", 1.2)) as u64;
+                self.next_fill = ((meter.used() + self.spent) as f64 * tune("GFILL", 1.35)) as u64;
             }
             if self.best.as_ref().is_none_or(|best| makespan <= best.0) {
                 self.best = Some((makespan, partition.groups));
@@ -94,19 +94,19 @@ impl<'a> Grouper<'a> {
         };
         // Mostly aim a little below the best groups. Those may not suit the real jobs, so now and then allow others.
         let share = self.stride * between(0.3, 1.0, &mut self.random);
-        let guess = if reached < ceiling && self.random.unit() < tune("GLOOSE", 0.3) {
+        let guess = if reached < ceiling && self.random.unit() < tune("GLOOSE", 0.32) {
             reached + (self.random.unit() * (ceiling - reached) as f64 * 0.7) as u64
         } else {
             reached.saturating_sub((share * reached.saturating_sub(floor) as f64).ceil() as u64)
         };
         let bins = Bins::at(self.instance, guess.max(floor))?;
         let scale = bins.setup.min(bins.stride) as f64;
-        let hot = scale * between(tune("GLOW", 0.01), tune("GHIGH", 0.1), &mut self.random);
-        let cold = (hot * tune("GCOLD", 0.05)).min(0.2 * (ceiling + 1 - floor) as f64);
+        let hot = scale * between(tune("GLOW", 0.007), tune("GHIGH", 0.07), &mut self.random);
+        let cold = (hot * tune("GCOLD", 0.027)).min(0.2 * (ceiling + 1 - floor) as f64);
         self.cooling = Cooling::new(hot, cold, 2 + self.length as usize / MOVES_PER_STAGE);
-        let spare = usize::from(self.random.unit() < tune("GADD", 0.5));
-        let reach = 1.5 + groups.len() as f64 * tune("GSPARE", 0.3) * self.stride;
-        let wanted = (groups.len() as f64 + tune("GBIAS", 0.5) + reach * (1.7 * self.random.unit() - 0.7)) as usize;
+        let spare = usize::from(self.random.unit() < tune("GADD", 0.6));
+        let reach = 1.5 + groups.len() as f64 * tune("GSPARE", 0.2) * self.stride;
+        let wanted = (groups.len() as f64 + tune("GBIAS", 0.35) + reach * (1.7 * self.random.unit() - 0.7)) as usize;
         let mut partition = Partition::new(bins, groups, wanted, spare, &mut self.random);
         if partition.fits() {
             partition.shake(&mut self.random);
