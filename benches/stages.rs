@@ -1,1 +1,83 @@
-fn main() {}
+//! Times the block algorithm's stages, and the growth of the FPTAS's table. Run `cargo bench` from the root.
+
+use changeover_core::block::configuration::Graph;
+use changeover_core::block::search::{Rules, search};
+use changeover_core::block::{Epsilon, class_types::class_types, group::group, isolate::isolate, round};
+use changeover_core::{Budget, Instance, Options, Random, Run, bounds, fptas};
+use criterion::{BenchmarkId, Criterion, SamplingMode, criterion_group, criterion_main};
+use std::hint::black_box;
+use std::time::Duration;
+
+fn shop(jobs: usize, classes: usize, machines: usize, setup: u64, longest: usize) -> Instance {
+    let mut random = Random::new(1);
+    let durations: Vec<u64> = (0..jobs).map(|_| 1 + random.below(longest) as u64).collect();
+    let labels: Vec<u32> = (0..jobs).map(|_| random.below(classes) as u32).collect();
+    Instance::new(&durations, &labels, &vec![setup; classes], machines).expect("the arrays match")
+}
+
+fn one_in(parts: u64) -> Epsilon {
+    Epsilon(10u64.pow(18) / parts)
+}
+
+fn reduction(criterion: &mut Criterion) {
+    let instance = shop(100_000, 5_000, 2_000, 3_000, 1_000);
+    let guess = bounds::classes::bound(&instance).value;
+    let reduce = || {
+        let isolated = isolate(&instance, guess);
+        let precision = round::Precision::new(isolated.bound, one_in(10).of(isolated.bound));
+        (round::round(&group(&isolated.instance, precision.threshold), precision.unit), precision.narrowest)
+    };
+    let (rounded, capacity) = reduce();
+    let types = class_types(&rounded);
+    let graph = Graph::new(&types, 3_000, capacity);
+    let (source, mut key) = (graph.source(), Vec::new());
+    let mut stages = criterion.benchmark_group("100,000 jobs");
+    stages.bench_function("isolate, group and round", |bencher| bencher.iter(reduce));
+    stages.bench_function("class types", |bencher| bencher.iter(|| class_types(&rounded)));
+    stages.bench_function("encode a configuration", |bencher| {
+        bencher.iter(|| graph.encode(black_box(&source.untouched), None, &mut key))
+    });
+}
+
+/// A search that ends with a no after about a second, on one and two threads, and with each rule off.
+fn graph_search(criterion: &mut Criterion) {
+    const SETUP: u64 = 150;
+    let instance = shop(36, 9, 6, SETUP, 100);
+    let types = class_types(&instance);
+    let run = |capacity, rules, threads| {
+        search(&Graph::new(&types, SETUP, capacity), 6, rules, u64::MAX, threads, &Budget::default())
+    };
+    let is_refused = |capacity: &u64| matches!(run(*capacity, Rules::ALL, 2).0, changeover_core::block::Answer::No);
+    let lowest = bounds::classes::bound(&instance).value;
+    let capacity = (lowest..lowest + lowest / 8).rev().find(is_refused).unwrap_or(lowest - 1);
+    let mut searches = criterion.benchmark_group("search");
+    searches.sampling_mode(SamplingMode::Flat).sample_size(10);
+    for (name, rules, threads) in [
+        ("one thread", Rules::ALL, 1),
+        ("two threads", Rules::ALL, 2),
+        ("two threads, no dominance", Rules { dominance: false, ..Rules::ALL }, 2),
+    ] {
+        searches.bench_function(name, |bencher| bencher.iter(|| run(capacity, rules, threads)));
+    }
+}
+
+fn fptas_table(criterion: &mut Criterion) {
+    let mut table = criterion.benchmark_group("fptas table, 3 machines");
+    table.sampling_mode(SamplingMode::Flat).sample_size(10);
+    for (jobs, parts) in [(50, 10), (100, 10), (200, 10), (100, 5), (100, 20)] {
+        let instance = shop(jobs, jobs / 10, 3, 200, 1_000);
+        table.bench_function(BenchmarkId::new(format!("{jobs} jobs"), format!("eps 1 in {parts}")), |bencher| {
+            bencher.iter(|| {
+                let mut run = Run::new(instance.clone(), Budget::default(), Options::default());
+                assert!(fptas::fptas(&mut run, one_in(parts), false));
+            })
+        });
+    }
+}
+
+criterion_group! {
+    name = benches;
+    config = Criterion::default().warm_up_time(Duration::from_millis(300)).measurement_time(Duration::from_secs(2));
+    targets = reduction, graph_search, fptas_table
+}
+criterion_main!(benches);

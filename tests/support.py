@@ -53,7 +53,10 @@ def hard():
 
 
 def setup_of(instance, label):
-    return instance.setup if isinstance(instance.setup, int | float) else instance.setup[label]
+    setup = instance.setup
+    if not isinstance(setup, int | float):
+        setup = next(time for key, time in setup.items() if str(key) == str(label))
+    return int(setup) if setup == int(setup) else setup
 
 
 def check(schedule):
@@ -66,7 +69,8 @@ def check(schedule):
         free, loaded = 0, None
         for row in map(row_of.pop, schedule.jobs_on(machine)):
             start = schedule.start[row].item()
-            assert start >= free + (0 if classes[row] == loaded else setup_of(instance, classes[row])) - 1e-9 * isinstance(start, float)
+            ready = free + (0 if classes[row] == loaded else setup_of(instance, classes[row]))
+            assert start >= (ready if isinstance(start, int) else ready - 1e-9)
             assert instance.releases is None or start >= instance.releases[row]
             free, loaded = start + durations[row], classes[row]
         last = max(last, free)

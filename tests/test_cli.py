@@ -38,7 +38,14 @@ def test_the_summary_and_the_json(run):
     assert "\x1b" not in out + err
     data = json.loads(run("solve jobs.csv -m 2 -s 3 --json").out)
     assert data.pop("jobs")[0].keys() == {"id", "class", "machine", "start", "end"}
-    assert data == {"makespan": 16, "lower_bound": 16, "gap": 0, "is_optimal": True, "stop_reason": "optimal", "machines": 2}
+    assert data == {
+        "makespan": 16,
+        "lower_bound": 16,
+        "gap": 0,
+        "is_optimal": True,
+        "stop_reason": "optimal",
+        "machines": 2,
+    }
 
 
 def test_the_summary_fits_one_screen_and_holds_no_escape_code(run):
@@ -85,7 +92,9 @@ def test_bad_input_exits_with_2(run, line, words):
     assert words in err
 
 
-@pytest.mark.parametrize(("plan", "picture", "mark"), [("csv", "png", b"\x89PNG"), ("xlsx", "svg", b"<?xml"), ("json", "pdf", b"%PDF")])
+@pytest.mark.parametrize(
+    ("plan", "picture", "mark"), [("csv", "png", b"\x89PNG"), ("xlsx", "svg", b"<?xml"), ("json", "pdf", b"%PDF")]
+)
 def test_check_takes_what_solve_writes(run, plan, picture, mark):
     run(f"solve jobs.csv -m 2 -s 3 -o plan.{plan} --gantt plan.{picture}")
     assert Path(f"plan.{picture}").read_bytes().startswith(mark)
@@ -99,7 +108,10 @@ def test_check_scores_a_hand_made_plan_and_names_each_fault(run):
     assert "ends at 16" in out
     Path("plan.csv").write_text("id,machine\na,0\nb,1\na,1\nz,0\n")
     out = run("check jobs.csv plan.csv -m 2 -s 3", 1).out
-    assert all(words in out for words in ("'a' is repeated, in rows 2 and 4", "'c' is missing", "'d' is missing", "'z' in row 5"))
+    assert all(
+        words in out
+        for words in ("'a' is repeated, in rows 2 and 4", "'c' is missing", "'d' is missing", "'z' in row 5")
+    )
     Path("plan.csv").write_text("id,machine,start\na,0,3\nb,0,9\nc,2,3\nd,1,3\n")
     out = run("check jobs.csv plan.csv -m 2 -s 3", 1).out
     assert "overlaps job 'a'" in out

@@ -23,9 +23,7 @@ def has_block_schedule(instance, capacity):
 
 
 @BOTH
-@pytest.mark.parametrize(
-    ("text", "best"), [("m=2 s=1 {1} {1}", 2), ("m=3 s=8 {1} {1} {3}", 11), ("m=1 s=1 {1} {}", 2)]
-)
+@pytest.mark.parametrize(("text", "best"), [("m=2 s=1 {1} {1}", 2), ("m=3 s=8 {1} {1} {3}", 11), ("m=1 s=1 {1} {}", 2)])
 def test_greedy_at_the_cuts(package, text, best):
     result = package.solve(parse(text), method="greedy")
     assert (result.makespan, result.lower_bound) == (best, best)

@@ -49,7 +49,9 @@ def test_the_default_and_a_process_pool_give_the_serial_results():
 def test_dask_finishes_although_a_worker_dies(tmp_path):
     from distributed import Client, LocalCluster
 
-    cluster = LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None, local_directory=str(tmp_path))
+    cluster = LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None, local_directory=str(tmp_path)
+    )
     with cluster, Client(cluster) as client:
         assert_serial(co.solve_many(BATCH, executor=client.get_executor(), **OPTIONS))
         fatal = partial(die_once, tmp_path, 12)

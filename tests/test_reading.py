@@ -66,13 +66,26 @@ SAVED = {
     "quantity of one": "".join(f"{a},{b}\n" for a, b in zip(CLEAN.splitlines(), ["qty", 1, 1, 1], strict=True)),
     "workbook": workbook(
         Notes=[["read me"]],
-        Jobs=[["Week 12"], [], ["", "Job", "Family", "Time"], ["", "007", "Crème", 1200.5], [], ["", " NA", "Größe", "3"], ["", "1e5", "Crème", 45.25]],
+        Jobs=[
+            ["Week 12"],
+            [],
+            ["", "Job", "Family", "Time"],
+            ["", "007", "Crème", 1200.5],
+            [],
+            ["", " NA", "Größe", "3"],
+            ["", "1e5", "Crème", 45.25],
+        ],
     ),
     "workbook times": workbook(
         Jobs=[["id", "class", "duration"]]
-        + [[i, c, datetime.timedelta(seconds=d)] for i, c, d in zip(EXPECTED.ids, EXPECTED.classes, EXPECTED.durations, strict=True)]
+        + [
+            [i, c, datetime.timedelta(seconds=d)]
+            for i, c, d in zip(EXPECTED.ids, EXPECTED.classes, EXPECTED.durations, strict=True)
+        ]
     ),
-    "json": json.dumps({"Durations": [1200.5, 3, 45.25], "classes": list(EXPECTED.classes), "ids": list(EXPECTED.ids)}).encode("utf-16"),
+    "json": json.dumps(
+        {"Durations": [1200.5, 3, 45.25], "classes": list(EXPECTED.classes), "ids": list(EXPECTED.ids)}
+    ).encode("utf-16"),
     "json records": pd.read_csv(io.StringIO(CLEAN), dtype={"id": str}, keep_default_na=False).to_json(orient="records"),
 }
 
@@ -85,11 +98,21 @@ def test_a_file_as_people_save_it(read, way):
 @pytest.mark.parametrize(
     ("content", "message", "option", "durations"),
     [
-        ('class,duration\na,"1,234"\n', "row 2, column 'duration': '1,234' is ambiguous.*--decimal", {"decimal": "."}, [1234]),
+        (
+            'class,duration\na,"1,234"\n',
+            "row 2, column 'duration': '1,234' is ambiguous.*--decimal",
+            {"decimal": "."},
+            [1234],
+        ),
         ("class;duration\na;1.234\n", "'1.234' is ambiguous.*--decimal", {"decimal": ","}, [1234]),
         ("class,duration\na,1:30\n", "row 2.*'1:30' is ambiguous.*--clock", {"clock": "h:mm"}, [5400]),
         ("class,duration\na,1:30\n", "ambiguous", {"clock": "mm:ss"}, [90]),
-        ("class,duration,time\na,1,2\n", "'duration' and 'time'.*--column duration=", {"columns": {"duration": "Time"}}, [2]),
+        (
+            "class,duration,time\na,1,2\n",
+            "'duration' and 'time'.*--column duration=",
+            {"columns": {"duration": "Time"}},
+            [2],
+        ),
         ("class,wie lange\na,1\n", "no duration column.*'wie lange'", {"columns": {"duration": "wie lange"}}, [1]),
         ("job,duration\na,1\n", "no class column", {"columns": {"class": None}}, [1]),
         ("class,duration,Qty\na,0.1,3\n", "--column quantity='Qty'", {"columns": {"quantity": "Qty"}}, [0.3]),
@@ -97,7 +120,12 @@ def test_a_file_as_people_save_it(read, way):
         ("class,duration,setup\na,1,5\na,2,6\n", "row 3.*'6' differs from '5' in row 2.*--setup", {}, [1, 2]),
         ("class,duration,setup (min)\na,1,5\n", "is in 'min'.*not stated", {}, [1]),
         ("class,duration\nŤ,1\n".encode("cp1250"), "line 2: byte 8d.*--encoding", {"encoding": "cp1250"}, [1]),
-        (workbook(A=[["class", "time"], ["a", 1]], B=[["class", "time"], ["a", 2]]), "'A' and 'B'.*--sheet", {"sheet": "b"}, [2]),
+        (
+            workbook(A=[["class", "time"], ["a", 1]], B=[["class", "time"], ["a", 2]]),
+            "'A' and 'B'.*--sheet",
+            {"sheet": "b"},
+            [2],
+        ),
     ],
     ids=range(13),
 )
@@ -129,7 +157,10 @@ def test_faults_come_together_with_spreadsheet_row_numbers(read):
         ('class,duration\n"a,1\nb,2\n', "row 2: a quote is not closed"),
         ("class;duration\na;1.5\na;2,5\n", "row 3.*'2,5' does not fit the decimal mark"),
         ("class,duration\na,0:01:00\na,0:02:00\na,5\n", "row 4.*only one unit"),
-        *[(f"class,duration\na,{cell}\n", "row 2") for cell in ("nan", "inf", "1_0", "1e400", "9" * 5000, "²", "1.2.3")],
+        *[
+            (f"class,duration\na,{cell}\n", "row 2")
+            for cell in ("nan", "inf", "1_0", "1e400", "9" * 5000, "²", "1.2.3")
+        ],
         ("class,duration\n" + "a" * 200_000 + ",1\n", "limit of 131,072"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not text"),
         (b"\xd0\xcf\x11\xe0", "save it as"),
@@ -156,7 +187,10 @@ def test_limits_on_size(read, tmp_path):
     with pytest.raises(co.InputError, match="limit of 2 GiB"):
         co.read(tmp_path / "sparse.csv")
     buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive, archive.open("a", "w") as member:
+    with (
+        zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        archive.open("a", "w") as member,
+    ):
         for _ in range(513):
             member.write(bytes(1 << 20))
     with pytest.raises(co.InputError, match="limit of 512 MiB"):
@@ -197,7 +231,10 @@ def test_a_setup_key_may_spell_its_accent_differently(read):
 
 @pytest.mark.parametrize(
     ("encoding", "names"),
-    [("cp1251", ["Красная краска", "Синяя краска", "Зелёная эмаль для стен"]), ("cp932", ["赤いペンキ", "テーブル", "いす"])],
+    [
+        ("cp1251", ["Красная краска", "Синяя краска", "Зелёная эмаль для стен"]),
+        ("cp932", ["赤いペンキ", "テーブル", "いす"]),
+    ],
 )
 def test_strong_evidence_of_another_script_is_followed(read, encoding, names):
     with pytest.warns(UserWarning, match=encoding):
@@ -208,7 +245,11 @@ def test_strong_evidence_of_another_script_is_followed(read, encoding, names):
 @pytest.mark.parametrize("form", [dict, list])
 @pytest.mark.parametrize(
     ("group_by", "classes"),
-    [("module", ["a/x.py", "a/x.py", "y.py"]), ("class", ["a/x.py::T", "a/x.py", "y.py"]), ("directory", ["a", "a", "."])],
+    [
+        ("module", ["a/x.py", "a/x.py", "y.py"]),
+        ("class", ["a/x.py::T", "a/x.py", "y.py"]),
+        ("directory", ["a", "a", "."]),
+    ],
 )
 def test_test_timings(read, form, group_by, classes):
     pairs = [("a/x.py::T::test_a[b::c/d]", 1.5), ("a/x.py::test_b[e::f]", 2), ("y.py::test_c", 0)]

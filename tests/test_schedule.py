@@ -31,7 +31,12 @@ def test_a_bad_assignment_is_refused(machine):
     ("start", "end", "machine", "fault"),
     [
         ([3, 3, 9, 7], [10, 7, 13, 16], [0, 1, 0, 1], "'c' starts at 9 on machine 0 and overlaps job 'a'"),
-        ([2, 3, 10, 7], [9, 7, 14, 16], [0, 1, 0, 1], "'a' starts at 2 on machine 0, but its setup cannot end before 3"),
+        (
+            [2, 3, 10, 7],
+            [9, 7, 14, 16],
+            [0, 1, 0, 1],
+            "'a' starts at 2 on machine 0, but its setup cannot end before 3",
+        ),
         ([3, 3, 10, 7], [10, 7, 14, 15], [0, 1, 0, 1], "'d' runs from 7 to 15, but takes 9"),
         ([3, 3, 10, 7], [10, 7, 14, 16], [0, 3, 0, 3], "machine 3, which does not exist"),
         ([3, 15, 10, 19], [10, 19, 14, 28], [0, 0, 0, 0], "'b' starts at 15 on machine 0, but its setup"),

@@ -98,7 +98,9 @@ def test_it_works_in_a_forked_child_and_on_several_threads():
 
 
 @pytest.mark.parametrize("method", SEARCHES)
-@pytest.mark.parametrize(("limit", "value"), [("work_limit", 0), ("work_limit", 10**6), ("time_limit", 0), ("gap", 0.05)])
+@pytest.mark.parametrize(
+    ("limit", "value"), [("work_limit", 0), ("work_limit", 10**6), ("time_limit", 0), ("gap", 0.05)]
+)
 def test_a_limit_never_costs_the_answer(method, limit, value):
     result = co.solve(hard(), method=method, eps=1e-6, **{limit: value})
     check(result.schedule)
@@ -152,7 +154,13 @@ def test_ctrl_c_keeps_the_best_plan(method):
     previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
     try:
         with pytest.raises(co.Interrupted) as caught:
-            co.solve(hard(), method=method, eps=1e-6, time_limit=600, progress=lambda _: signal.setitimer(signal.ITIMER_REAL, 0.05))
+            co.solve(
+                hard(),
+                method=method,
+                eps=1e-6,
+                time_limit=600,
+                progress=lambda _: signal.setitimer(signal.ITIMER_REAL, 0.05),
+            )
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, previous)
@@ -161,7 +169,9 @@ def test_ctrl_c_keeps_the_best_plan(method):
     check(caught.value.result.schedule)
 
 
-@pytest.mark.parametrize("option", ["method", "eps", "time_limit", "work_limit", "gap", "threads", "seed", "initial", "progress"])
+@pytest.mark.parametrize(
+    "option", ["method", "eps", "time_limit", "work_limit", "gap", "threads", "seed", "initial", "progress"]
+)
 @pytest.mark.parametrize("value", [-1, math.nan, "x", True, [1]])
 def test_a_bad_option_is_an_input_error(option, value):
     with pytest.raises(co.InputError, match=option):
@@ -195,7 +205,10 @@ def test_the_bound_is_explained(text, words):
 
 
 def test_the_linear_programmes_prove_what_the_classes_cannot():
-    for instance, words in [(shop(400, 20, 16, 9000), "however the classes share"), (shop(90, 6, 40, 100, 1), "the sets of jobs")]:
+    for instance, words in [
+        (shop(400, 20, 16, 9000), "however the classes share"),
+        (shop(90, 6, 40, 100, 1), "the sets of jobs"),
+    ]:
         result = co.solve(instance)
         assert words in result.bound_reason
         assert result.lower_bound > co.lower_bound(instance)

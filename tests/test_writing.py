@@ -16,7 +16,34 @@ from support import shop
 
 FORMATS = pytest.mark.parametrize("suffix", ["csv", "tsv", "xlsx", "json"])
 FIXTURES = Path(__file__).parent / "fixtures" / "v1"
-HOSTILE = ["=E5", "'=E5", "+1", "-", "@a", "'", "'\"a\"", "", " a ", "007", "1e5", "NA", "Total", "a,b;c", "a\tb", "a\r\nb", "\0", "\x1b[31m", '"', "$x^$", "_x000D_", "<r>a</r>", "\ufeff", "\xa0", "sep=;", "id"]
+HOSTILE = [
+    "=E5",
+    "'=E5",
+    "+1",
+    "-",
+    "@a",
+    "'",
+    '\'"a"',
+    "",
+    " a ",
+    "007",
+    "1e5",
+    "NA",
+    "Total",
+    "a,b;c",
+    "a\tb",
+    "a\r\nb",
+    "\0",
+    "\x1b[31m",
+    '"',
+    "$x^$",
+    "_x000D_",
+    "<r>a</r>",
+    "\ufeff",
+    "\xa0",
+    "sep=;",
+    "id",
+]
 labels = st.one_of(st.sampled_from(HOSTILE), st.text(max_size=5), st.text("'\"=, \n_x0", max_size=5))
 times = st.one_of(st.integers(0, 10**6), st.integers(0, 10**6).map(lambda n: n / 1000), st.floats(0, 1e9))
 
@@ -82,7 +109,13 @@ def test_a_write_never_replaces_the_input_or_leaves_half_a_file(tmp_path):
     (tmp_path / "link.json").symlink_to("jobs.json")
     (tmp_path / "plan.xlsx").write_text("the old plan")
     before = {file.name: file.read_bytes() for file in tmp_path.iterdir()}
-    for name, message in [("jobs.json", "is the input"), ("link.json", "is the input"), ("plan.xlsx", "32,767"), ("plan.doc", "must end in"), ("no/plan.csv", "does not exist")]:
+    for name, message in [
+        ("jobs.json", "is the input"),
+        ("link.json", "is the input"),
+        ("plan.xlsx", "32,767"),
+        ("plan.doc", "must end in"),
+        ("no/plan.csv", "does not exist"),
+    ]:
         with pytest.raises(co.InputError, match=message):
             schedule.write(tmp_path / name)
     assert {file.name: file.read_bytes() for file in tmp_path.iterdir()} == before
@@ -90,7 +123,14 @@ def test_a_write_never_replaces_the_input_or_leaves_half_a_file(tmp_path):
 
 @FORMATS
 def test_version_1_files_still_open(suffix):
-    expected = co.Instance([7.5, 4, 4, 9], ["red", "red", "=blue", "=blue"], machines=2, setup={"red": 3, "=blue": 1.25}, ids=["007", " a ", "Crème", "d"], releases=[0, 1, 2, 30])
+    expected = co.Instance(
+        [7.5, 4, 4, 9],
+        ["red", "red", "=blue", "=blue"],
+        machines=2,
+        setup={"red": 3, "=blue": 1.25},
+        ids=["007", " a ", "Crème", "d"],
+        releases=[0, 1, 2, 30],
+    )
     assert co.read(FIXTURES / f"instance.{suffix}", machines=2) == expected
     plan = co.Schedule.read(FIXTURES / f"plan.{suffix}", expected)
     assert (plan.machine.tolist(), plan.start.tolist()) == ([0, 0, 1, 0], [3, 13.5, 11.75, 31.25])
@@ -115,4 +155,8 @@ def test_a_chart_has_every_setup_and_the_bound_and_no_markup(jobs):
     assert len(ax.collections[1].get_paths()) == len(result.schedule.setups)
     assert ax.collections[1].get_hatch()
     assert ax.lines[0].get_xdata()[0] == result.lower_bound
-    assert {text.get_text() for text in ax.get_legend().get_texts()} == {*result.schedule.instance.classes, "setup", "lower bound"}
+    assert {text.get_text() for text in ax.get_legend().get_texts()} == {
+        *result.schedule.instance.classes,
+        "setup",
+        "lower bound",
+    }

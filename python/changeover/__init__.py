@@ -12,7 +12,31 @@ from ._result import Progress, Result
 from ._schedule import Schedule, Setup
 from ._solve import decide, lower_bound, solve
 
-__all__ = ["ChangeoverError", "Fleet", "Infeasible", "InputError", "Instance", "Interrupted", "InvalidSchedule", "OnlineScheduler", "Progress", "Result", "Schedule", "Setup", "Simulation", "SolveManyError", "Start", "Undecided", "decide", "fewest_machines", "lower_bound", "read", "simulate", "solve", "solve_many"]
+__all__ = [
+    "ChangeoverError",
+    "Fleet",
+    "Infeasible",
+    "InputError",
+    "Instance",
+    "Interrupted",
+    "InvalidSchedule",
+    "OnlineScheduler",
+    "Progress",
+    "Result",
+    "Schedule",
+    "Setup",
+    "Simulation",
+    "SolveManyError",
+    "Start",
+    "Undecided",
+    "decide",
+    "fewest_machines",
+    "lower_bound",
+    "read",
+    "simulate",
+    "solve",
+    "solve_many",
+]
 
 # Tracebacks and pickles then use the public names, which outlive the private modules.
 for _name in __all__:

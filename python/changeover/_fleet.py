@@ -52,7 +52,9 @@ def find_fleet(instance: Instance, makespan: float, options: Options) -> tuple[F
         return solve_with(instance.replace(machines=machines), chosen, ticks)
 
     # One job on each machine is always enough, and the greedy rule usually shows that far fewer are.
-    proved = low = 1 + bisect_left(range(1, most), True, key=lambda count: instance._problem.lower_bound(count) <= ticks)
+    proved = low = 1 + bisect_left(
+        range(1, most), True, key=lambda count: instance._problem.lower_bound(count) <= ticks
+    )
     quick, stride = replace(options, method="greedy", progress=None), 1 + low // 16
     high = low
     while (best := attempt(high, quick)).makespan > deadline and high < most:
@@ -74,7 +76,9 @@ def find_fleet(instance: Instance, makespan: float, options: Options) -> tuple[F
         if options.method in ("auto", "exact"):  # the first plan to meet the deadline may be a poor one
             polish = replace(options, method="auto", initial=best.schedule, time_limit=time_left(1), work_limit=None)
             if polish.time_limit is not None or options.work_limit is not None:
-                polish.work_limit = min(_POLISH_STEPS, _POLISH_STEPS if options.work_limit is None else options.work_limit)
+                polish.work_limit = min(
+                    _POLISH_STEPS, _POLISH_STEPS if options.work_limit is None else options.work_limit
+                )
             best = solve_with(best.schedule.instance, polish)
     except Interrupted:
         raise Interrupted(replace(best, stop_reason="interrupted")) from None

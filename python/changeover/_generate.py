@@ -22,7 +22,12 @@ def generate(
     seed: int = 0,
 ) -> Instance:
     """Durations are uniform. With `load`, releases are a Poisson stream whose work takes that share of the machines."""
-    for name, value, least, most in [("jobs", jobs, 0, MAX_JOBS), ("classes", classes, 1, MAX_JOBS), ("longest", longest, 1, 2**53), ("machines", machines, 1, 2**62)]:
+    for name, value, least, most in [
+        ("jobs", jobs, 0, MAX_JOBS),
+        ("classes", classes, 1, MAX_JOBS),
+        ("longest", longest, 1, 2**53),
+        ("machines", machines, 1, 2**62),
+    ]:
         if _checks.integer(name, value, least) > most:
             raise InputError(f"{name} is {show(value)}, past the limit of {most:,}")
     # NumPy keeps the stream of a bit generator fixed across releases, but not that of its distributions.

@@ -16,7 +16,9 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
 
 
-def solve_many(instances: Iterable[Instance], *, executor: Executor | None = None, **solve_options: Any) -> list[Result]:
+def solve_many(
+    instances: Iterable[Instance], *, executor: Executor | None = None, **solve_options: Any
+) -> list[Result]:
     """Solve each instance, and return the results in order.
 
     By default the instances share this computer's cores. `executor` may be any `concurrent.futures.Executor`; each

@@ -57,7 +57,9 @@ class Options:
     def from_keywords(cls, keywords: dict[str, Any], without: tuple[str, ...] = ()) -> Options:
         """For the functions that pass `**solve_options` on."""
         for name in keywords:
-            _checks.choice("each solve option", name, [field.name for field in fields(cls) if field.name not in (*without, "stop")])
+            _checks.choice(
+                "each solve option", name, [field.name for field in fields(cls) if field.name not in (*without, "stop")]
+            )
         return cls(**keywords)
 
     @property

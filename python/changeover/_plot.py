@@ -22,7 +22,9 @@ try:
     from matplotlib.patches import Patch
     from matplotlib.ticker import MaxNLocator
 except ImportError as error:
-    raise ImportError("charts need the extra 'plot': run `pip install matplotlib`, or `pip install '.[plot]'` in a clone") from error
+    raise ImportError(
+        "charts need the extra 'plot': run `pip install matplotlib`, or `pip install '.[plot]'` in a clone"
+    ) from error
 
 PICTURES = (".png", ".svg", ".pdf")
 
@@ -50,7 +52,11 @@ def draw(schedule: Schedule, ax: Axes | None) -> Axes:
     instance, (order, _, _, has_setup) = schedule.instance, schedule._timeline
     rows = _rows(schedule)
     machine, start, end = schedule.machine[order], schedule.start[order], schedule.end[order]
-    bound = lower_bound(instance.replace(machines=instance.machines or rows)) if schedule._known_bound is None else schedule._known_bound
+    bound = (
+        lower_bound(instance.replace(machines=instance.machines or rows))
+        if schedule._known_bound is None
+        else schedule._known_bound
+    )
     span = float(schedule.makespan) or 1.0
 
     # The classes with the most work get the most distinct colours.
@@ -77,10 +83,22 @@ def draw(schedule: Schedule, ax: Axes | None) -> Axes:
         for id, row, left, right, ink in zip(instance.ids[order].tolist(), machine, start, end, inks, strict=True):
             text = printable(str(id))
             if (right - left) / span > 0.0075 * (len(text) + 1):
-                ax.text((left + right) / 2, row, text, ha="center", va="center", fontsize=7.5, color=ink, clip_on=True, **_PLAIN)
+                ax.text(
+                    (left + right) / 2,
+                    row,
+                    text,
+                    ha="center",
+                    va="center",
+                    fontsize=7.5,
+                    color=ink,
+                    clip_on=True,
+                    **_PLAIN,
+                )
 
     unit = instance._style.unit
-    ax.set(xlim=(0, span * 1.02), ylim=(rows - 0.4, -0.6), xlabel=f"time ({unit})" if unit else "time", ylabel="machine")
+    ax.set(
+        xlim=(0, span * 1.02), ylim=(rows - 0.4, -0.6), xlabel=f"time ({unit})" if unit else "time", ylabel="machine"
+    )
     ax.set_title(f"Makespan {format_time(schedule.makespan)}, lower bound {format_time(bound)}", loc="left")
     ax.yaxis.set_major_locator(MaxNLocator(nbins=min(rows + 1, 20), integer=True, min_n_ticks=1))
     ax.spines[["top", "right"]].set_visible(False)
@@ -89,7 +107,16 @@ def draw(schedule: Schedule, ax: Axes | None) -> Axes:
     handles = [*(Patch(facecolor=colours[code]) for code in listed), Patch(**look), line]
     title = f"largest of {len(ranking):,} classes;\ncolours repeat" if len(ranking) > len(listed) else None
     # A label that starts with an underscore would be dropped, so the texts are set afterwards.
-    legend = ax.legend(handles, ["."] * len(handles), loc="upper left", bbox_to_anchor=(1.005, 1), frameon=False, fontsize=8, title=title, title_fontsize=8)
+    legend = ax.legend(
+        handles,
+        ["."] * len(handles),
+        loc="upper left",
+        bbox_to_anchor=(1.005, 1),
+        frameon=False,
+        fontsize=8,
+        title=title,
+        title_fontsize=8,
+    )
     for entry, name in zip(legend.get_texts(), names, strict=True):
         entry.set(text=name, **_PLAIN)
     return ax

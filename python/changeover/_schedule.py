@@ -194,7 +194,9 @@ class Schedule:
         """When the setup before each job starts, or the job itself if it needs none."""
         instance, ticks = self._instance, self._instance._ticks
         is_on_ticks = ticks.is_exact and np.array_equal(ticks.time(ticks.count(self.start)), self.start)
-        start, setups = (ticks.count(self.start), instance._setup_ticks) if is_on_ticks else (self.start, instance._setups)
+        start, setups = (
+            (ticks.count(self.start), instance._setup_ticks) if is_on_ticks else (self.start, instance._setups)
+        )
         early: Array = np.maximum(start - setups[instance._codes] * self._timeline.has_setup, 0)
         return ticks.time(early) if is_on_ticks else early
 

@@ -47,7 +47,14 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
     command.add_argument("-m", "--machines", type=int, metavar="N", help="the number of machines")
     command.add_argument("-s", "--setup", type=_time, metavar="X", help="the setup time, in the unit of the durations")
     add = command.add_argument_group("reading the file").add_argument
-    add("--column", "--columns", type=_column, action="append", metavar="OURS=THEIRS", help="which column is the id, class, duration, setup, release or quantity; OURS= for none")
+    add(
+        "--column",
+        "--columns",
+        type=_column,
+        action="append",
+        metavar="OURS=THEIRS",
+        help="which column is the id, class, duration, setup, release or quantity; OURS= for none",
+    )
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
     add("--encoding", metavar="NAME", help="such as cp1250, for text that is neither Unicode nor Western")
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, . or ,")
@@ -82,14 +89,18 @@ def parser() -> argparse.ArgumentParser:
     top = _Parser(
         prog="changeover",
         description="Split jobs over identical machines when every change of class costs a setup.",
-        epilog="examples:\n" + "\n".join(_EXAMPLES.values()) + "\n\nexit codes: 0 done, 1 invalid plan or missed deadline, 2 bad input,\n130 interrupted",
+        epilog="examples:\n"
+        + "\n".join(_EXAMPLES.values())
+        + "\n\nexit codes: 0 done, 1 invalid plan or missed deadline, 2 bad input,\n130 interrupted",
         **style,
     )
     top.add_argument("--version", action="version", version=f"changeover {__version__}")
     commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, purpose: str) -> argparse.ArgumentParser:
-        return commands.add_parser(name, help=purpose, description=purpose, epilog=f"examples:\n{_EXAMPLES[name]}", **style)
+        return commands.add_parser(
+            name, help=purpose, description=purpose, epilog=f"examples:\n{_EXAMPLES[name]}", **style
+        )
 
     solve = command("solve", "plan the jobs, and prove how good the plan is")
     _add_reading(solve)

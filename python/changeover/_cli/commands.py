@@ -46,11 +46,18 @@ def _read(arguments: Namespace) -> Instance:
 
         checked_target(arguments.gantt, PICTURES, *inputs)
     names = ("machines", "setup", "sheet", "encoding", "decimal", "group_by", "clock")
-    return read(arguments.file, columns=dict(arguments.column or []), **{name: getattr(arguments, name) for name in names})
+    return read(
+        arguments.file, columns=dict(arguments.column or []), **{name: getattr(arguments, name) for name in names}
+    )
 
 
 def _report(
-    arguments: Namespace, schedule: Schedule, bound: Number, reason: str, lines: list[tuple[str, str]], fields: dict[str, Any]
+    arguments: Namespace,
+    schedule: Schedule,
+    bound: Number,
+    reason: str,
+    lines: list[tuple[str, str]],
+    fields: dict[str, Any],
 ) -> str | bytes:
     """Writes the files. `lines` are for the summary, and `fields` for JSON."""
     from .._io.writers import plan_columns, plan_json
@@ -66,7 +73,12 @@ def _report(
     if not arguments.json:
         return summarise(schedule, bound, reason, lines)
     makespan, gap = schedule.makespan, relative_gap(schedule.makespan, bound)
-    head = {"makespan": makespan, "lower_bound": bound, "gap": gap if bound or not makespan else None, "is_optimal": makespan == bound}
+    head = {
+        "makespan": makespan,
+        "lower_bound": bound,
+        "gap": gap if bound or not makespan else None,
+        "is_optimal": makespan == bound,
+    }
     columns = {name: cells for name, cells in plan_columns(schedule).items() if name != "setup_start"}
     return plan_json(head | fields | {"machines": schedule.instance.machines}, columns)
 
@@ -101,7 +113,9 @@ def _solve(arguments: Namespace) -> Outcome:
         if options.time_limit is not None:
             say("warning: with --time-limit, shards that each compute the plan may disagree; use --work-limit")
     if instance.releases is not None:
-        raise InputError("these jobs have release times: use 'changeover simulate', or drop them with --column release=")
+        raise InputError(
+            "these jobs have release times: use 'changeover simulate', or drop them with --column release="
+        )
     if deadline is not None:
         check_deadline(instance, deadline, "--deadline")
     lines: list[tuple[str, str]] = []
@@ -141,7 +155,12 @@ def _simulate(arguments: Namespace) -> Outcome:
     schedule = run.schedule
     mean = float(f"{run.mean_wait:.5g}")
     lines = [("Mean wait", with_unit(schedule, mean)), ("Longest wait", with_unit(schedule, run.max_wait))]
-    fields = {"stop_reason": "finished", "mean_wait": run.mean_wait, "max_wait": run.max_wait, "setups": int(schedule._timeline.has_setup.sum())}
+    fields = {
+        "stop_reason": "finished",
+        "mean_wait": run.mean_wait,
+        "max_wait": run.max_wait,
+        "setups": int(schedule._timeline.has_setup.sum()),
+    }
     return DONE, _report(arguments, schedule, run.lower_bound, _RELEASE_REASON, lines, fields)
 
 

@@ -54,7 +54,10 @@ def _bars(schedule: Schedule) -> list[str]:
         latest_first = np.argsort(-ends, kind="stable").tolist()
         shown = latest_first[: MOST_BARS - 4] + latest_first[-3:]
     (work_mark, setup_mark), scale = bar_marks(), BAR_WIDTH / (float(schedule.makespan) or 1)
-    lines = ["", f"{'Machine':>7}  {f'{work_mark} work  {setup_mark} setup':{BAR_WIDTH}} {'ends':>13} {'jobs':>9} {'setups':>7}"]
+    lines = [
+        "",
+        f"{'Machine':>7}  {f'{work_mark} work  {setup_mark} setup':{BAR_WIDTH}} {'ends':>13} {'jobs':>9} {'setups':>7}",
+    ]
     for place, at in enumerate(shown):
         if len(shown) < len(firsts) and place == MOST_BARS - 4:
             lines.append(f"{'...':>7}  {len(firsts) - len(shown):,} more, which end between these")

@@ -66,7 +66,9 @@ def _legacy(source: Source, error: UnicodeDecodeError) -> str:
 
         match = from_bytes(sample[: sample.rfind(b"\n") + 1 or None], cp_isolation=_OTHER_SCRIPTS).best()
         encoding = match.encoding if match else encoding
-        warnings.warn(f"{source.name}: not Unicode, read as {encoding}; if names look wrong, use --encoding", stacklevel=2)
+        warnings.warn(
+            f"{source.name}: not Unicode, read as {encoding}; if names look wrong, use --encoding", stacklevel=2
+        )
     try:
         return source.data.decode(encoding)
     except UnicodeDecodeError as second:

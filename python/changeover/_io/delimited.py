@@ -33,7 +33,15 @@ def read_delimited(name: str, text: str, vocabulary: Vocabulary) -> Table:
     headers = {separator: _header(text[:_HEAD], separator, vocabulary) for separator in separators}
     # Spaces occur in titles and names, so they count only if they give every required column.
     likely = [s for s in separators if s != " " or separators == " " or vocabulary.is_complete(headers[s][0])]
-    separator = max(likely, key=lambda s: (s != " " and vocabulary.is_complete(headers[s][0]), headers[s][0], s != " ", text.count(s, 0, _HEAD)))
+    separator = max(
+        likely,
+        key=lambda s: (
+            s != " " and vocabulary.is_complete(headers[s][0]),
+            headers[s][0],
+            s != " ",
+            text.count(s, 0, _HEAD),
+        ),
+    )
     try:
         return _table(name, text, separator, headers[separator][1])
     except InputError:
@@ -51,7 +59,9 @@ def _records(text: str, separator: str) -> Iterator[list[str]]:
 
 def _header(head: str, separator: str, vocabulary: Vocabulary) -> tuple[int, int]:
     with suppress(csv.Error):
-        return find_header(csv.reader(io.StringIO(head, newline=""), delimiter=separator, skipinitialspace=True), vocabulary)
+        return find_header(
+            csv.reader(io.StringIO(head, newline=""), delimiter=separator, skipinitialspace=True), vocabulary
+        )
     return 0, 0
 
 

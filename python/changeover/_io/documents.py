@@ -42,7 +42,9 @@ def _parse_json(name: str, text: str) -> Any:
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         mapping = dict(pairs)
         if len(mapping) < len(pairs):
-            raise InputError(f"{name}: the key {show(Counter(key for key, _ in pairs).most_common(1)[0][0])} is repeated")
+            raise InputError(
+                f"{name}: the key {show(Counter(key for key, _ in pairs).most_common(1)[0][0])} is repeated"
+            )
         return mapping
 
     too_deep = InputError(f"{name}: the JSON nests deeper than the limit of {MAX_NESTING} levels")

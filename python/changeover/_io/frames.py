@@ -28,7 +28,9 @@ def read_frame(frame: Any) -> Table:
             columns.append(array if array.dtype.kind in "iuf" else series.to_list())
         else:
             columns.append(series.to_list())
-    return Table("the frame", [str(name).strip() for name in data.columns], columns, np.arange(len(data)), is_typed=True)
+    return Table(
+        "the frame", [str(name).strip() for name in data.columns], columns, np.arange(len(data)), is_typed=True
+    )
 
 
 def make_frame(columns: dict[str, Any]) -> Any:
@@ -38,7 +40,9 @@ def make_frame(columns: dict[str, Any]) -> Any:
 
     backend: Any = next(filter(find_spec, ("pandas", "polars", "pyarrow")), None)
     if backend is None:
-        raise ImportError("to_frame needs pandas, Polars or PyArrow: run `pip install pandas`, or install the extra 'all'")
+        raise ImportError(
+            "to_frame needs pandas, Polars or PyArrow: run `pip install pandas`, or install the extra 'all'"
+        )
     for name, cells in columns.items():
         if cells.dtype == object:
             is_mixed = backend != "pandas" and len(set(map(type, cells))) > 1

@@ -142,7 +142,11 @@ def _test_arguments(name: str, document: object, group_by: str) -> dict[str, Any
     if faults:
         raise InputError(list_faults(faults, len(faults)))
     ids = [pair[0] for pair in pairs]
-    return {"durations": [pair[1] for pair in pairs], "classes": [GROUPINGS[group_by](_parts(id)) for id in ids], "ids": ids}
+    return {
+        "durations": [pair[1] for pair in pairs],
+        "classes": [GROUPINGS[group_by](_parts(id)) for id in ids],
+        "ids": ids,
+    }
 
 
 def _parts(node_id: str) -> list[str]:

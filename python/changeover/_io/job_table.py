@@ -125,7 +125,9 @@ def _in_unit(table: Table, roles: Mapping[str, int], times: Mapping[str, Times],
             f"or leave the column out with --column {role}="
         )
     if wanted and wanted != parse_heading(ours).unit and np.any(values > 0):
-        _warn(f"{table.source}: the column {show(theirs)} has no unit, so it is read in that of the durations: {wanted}")
+        _warn(
+            f"{table.source}: the column {show(theirs)} has no unit, so it is read in that of the durations: {wanted}"
+        )
     return values
 
 

@@ -43,7 +43,9 @@ def read_plan(
     for role in _TIME_ROLES:
         if role in roles and len(table.blank_rows(roles[role])) < len(table):
             values, unit = reader.read(roles[role], allow_blank=role != "start")
-            times[role] = scaled(values, SECONDS[unit] / SECONDS[wanted]) if unit and wanted and unit != wanted else values
+            times[role] = (
+                scaled(values, SECONDS[unit] / SECONDS[wanted]) if unit and wanted and unit != wanted else values
+            )
     ids, machines = table.labels(roles["id"]), _machines(table, roles["machine"])
     table.raise_faults()
 
@@ -75,7 +77,9 @@ def _json_table(name: str, document: Any) -> Table:
 
 def _machines(table: Table, column: int) -> Array:
     """Numbers as they stand. If the machines have names instead, those are numbered in sorted order."""
-    texts = [str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell) for cell in table.columns[column]]
+    texts = [
+        str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell) for cell in table.columns[column]
+    ]
     numbers = {text: text.removesuffix(".0") for text in set(texts)}
     if all(any(map(str.isalpha, text)) for text in numbers) and all(isinstance(c, str) for c in table.columns[column]):
         codes = {text: code for code, text in enumerate(sorted(numbers))}
@@ -96,7 +100,9 @@ def _rows_of(table: Table, ids: list[str], instance: Instance) -> Array:
     first: dict[int, int] = {}
     for at in np.flatnonzero(np.isin(rows, np.flatnonzero(counts > 1))).tolist():
         if first.setdefault(rows[at], at) != at:
-            faults.append(f"{instance._name(rows[at])} is repeated, in rows {numbers[first[rows[at]]]} and {numbers[at]}")
+            faults.append(
+                f"{instance._name(rows[at])} is repeated, in rows {numbers[first[rows[at]]]} and {numbers[at]}"
+            )
     faults += [f"{instance._name(row)} is missing" for row in np.flatnonzero(counts == 0).tolist()]
     if faults:
         raise InvalidSchedule(faults)

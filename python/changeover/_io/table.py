@@ -114,7 +114,9 @@ class Table:
         if set(map(type, listed)) <= {str, int}:
             return listed
         listed = [int(cell) if isinstance(cell, float) and cell.is_integer() else cell for cell in listed]
-        wrong = [row for row, cell in enumerate(listed) if type(cell) is bool or not isinstance(cell, str | int | np.integer)]
+        wrong = [
+            row for row, cell in enumerate(listed) if type(cell) is bool or not isinstance(cell, str | int | np.integer)
+        ]
         self.fault(wrong, column, "{} is neither text nor an integer")
         return listed
 

@@ -29,7 +29,10 @@ def write_table(stream: BinaryIO, suffix: str, columns: dict[str, Array], style:
     stream.write(codecs.BOM_UTF8 + (separator.join(header) + "\r\n").encode())
     for begin in range(0, len(columns["class"]), _CHUNK):
         chunk = [(name, cells[begin : begin + _CHUNK]) for name, cells in columns.items()]
-        texts = [_label_cells(cells) if name in _LABELS else _number_cells(cells, separator, style.decimal) for name, cells in chunk]
+        texts = [
+            _label_cells(cells) if name in _LABELS else _number_cells(cells, separator, style.decimal)
+            for name, cells in chunk
+        ]
         stream.write(("\r\n".join(map(separator.join, zip(*texts, strict=True))) + "\r\n").encode())
 
 

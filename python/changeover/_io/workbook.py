@@ -45,7 +45,13 @@ def read_workbook(source: Source, sheet: object, vocabulary: Vocabulary) -> Tabl
     header, *rows = sheets[name][headers[name][1] :]
     columns: list[Cells] = [[_trimmed(row[column]) for row in rows] for column in range(len(header))]
     numbers = np.arange(len(rows)) + headers[name][1] + 2
-    return Table(f"{source.name}, sheet {show(name)}", list(map(cell_text, header)), columns, numbers, missing="the value is missing, or an error such as #N/A")
+    return Table(
+        f"{source.name}, sheet {show(name)}",
+        list(map(cell_text, header)),
+        columns,
+        numbers,
+        missing="the value is missing, or an error such as #N/A",
+    )
 
 
 def _trimmed(cell: object) -> object:
@@ -96,5 +102,7 @@ def _extent(xml: bytes) -> int:
     for cell in _CELL.finditer(xml):
         letters.add(cell[1])
         rows.add(cell[2])
-    columns = (sum(26**place * (code - 64) for place, code in enumerate(reversed(name[:8].upper()))) for name in letters)
+    columns = (
+        sum(26**place * (code - 64) for place, code in enumerate(reversed(name[:8].upper()))) for name in letters
+    )
     return max(columns, default=1) * max((int(row[:12] or 0) for row in rows), default=0)

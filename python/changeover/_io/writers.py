@@ -25,7 +25,11 @@ def write_instance(instance: Instance, path: str | PathLike[str]) -> None:
             stream.write(instance_json(instance).encode())
         else:
             labels = {"id": instance._ids, "class": instance.classes}
-            times = {"duration": instance.durations, "setup": instance._setups[instance._codes], "release": instance.releases}
+            times = {
+                "duration": instance.durations,
+                "setup": instance._setups[instance._codes],
+                "release": instance.releases,
+            }
             columns = {name: cells for name, cells in (labels | times).items() if cells is not None}
             write_table(stream, target.suffix.lower(), columns, instance._style)
 

@@ -47,7 +47,9 @@ def simulate(instance: Instance, *, policy: str = "eager", **solve_options: Any)
     releases = np.zeros_like(durations) if instance.releases is None else inward(instance.releases)
     setups = dict(enumerate(inward(instance._setups).tolist()))
     scheduler = OnlineScheduler(instance._usable_machines, setups, policy=policy, **solve_options)
-    for row, (duration, code, release) in enumerate(zip(durations.tolist(), instance._codes.tolist(), releases.tolist(), strict=True)):
+    for row, (duration, code, release) in enumerate(
+        zip(durations.tolist(), instance._codes.tolist(), releases.tolist(), strict=True)
+    ):
         scheduler.submit(row, duration, code, release=release)
     starts = scheduler.drain()
     if starts and max(start.end for start in starts) >= MAX_TICKS:

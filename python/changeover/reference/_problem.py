@@ -31,7 +31,9 @@ class Problem:
 
     def plain_bound(self) -> int:
         """The paper's T: the longest job with its setup, or the mean load."""
-        with_setup = [s + self.durations[job] for jobs, s in zip(self.classes, self.setups, strict=True) for job in jobs]
+        with_setup = [
+            s + self.durations[job] for jobs, s in zip(self.classes, self.setups, strict=True) for job in jobs
+        ]
         return max([*with_setup, divide_up(sum(self.durations) + sum(self.setups), self.machines)])
 
 

@@ -138,12 +138,7 @@ impl Run {
     }
 
     fn tidy(&mut self, py: Python) -> PyResult<()> {
-        self.work(py, |run| {
-            let mut plan = run.plan().to_vec();
-            if changeover_core::tidy(&run.instance, &mut plan) {
-                run.offer(plan);
-            }
-        })
+        self.work(py, |run| run.tidy())
     }
 
     /// The machine of each of the caller's rows.

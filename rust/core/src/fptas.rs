@@ -132,17 +132,21 @@ impl<'a> Table<'a> {
             let used: u64 = state.iter().map(|entry| entry >> 1).fold(0, u64::saturating_add);
             for slot in (0..machines).filter(|&slot| slot == 0 || state[slot] != state[slot - 1]) {
                 let entry = place(state[slot], step.duration, step.setup);
-                if !meter.spend(25 + 4 * machines) || 8 * (self.states.len() + states.len() + 3 * choices.len()) > bytes {
+                if !meter.spend(25 + 4 * machines) || 8 * (self.states.len() + states.len() + 3 * choices.len()) > bytes
+                {
                     return None;
                 }
-                if entry >> 1 > self.capacity || Some(used.saturating_add((entry >> 1) - (state[slot] >> 1))) > step.room {
+                if entry >> 1 > self.capacity
+                    || Some(used.saturating_add((entry >> 1) - (state[slot] >> 1))) > step.room
+                {
                     continue;
                 }
                 next.copy_from_slice(state);
                 next[slot] = entry;
                 step.settle(&mut next, |entry| entry);
                 let at = |number: &u32| &states[*number as usize * machines..][..machines];
-                let is_rival = |number: &u32| at(number)[..last] == next[..last] && (at(number)[last] ^ next[last]) & 1 == 0;
+                let is_rival =
+                    |number: &u32| at(number)[..last] == next[..last] && (at(number)[last] ^ next[last]) & 1 == 0;
                 if let Some(&rival) = index.find(hash(&next), is_rival) {
                     let load = &mut states[rival as usize * machines + last];
                     if next[last] < *load {

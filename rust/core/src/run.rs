@@ -97,11 +97,22 @@ impl Run {
         debug_assert!(makespan >= self.bound.value, "a plan of {makespan} beats {:?}", self.bound);
         if makespan <= self.makespan {
             self.plan = plan;
-            if makespan < std::mem::replace(&mut self.makespan, makespan) {
-                self.report();
-            }
+            self.reach(makespan);
         }
         makespan
+    }
+
+    /// Removes spare setups from the best plan, and gives empty machines the classes of crowded ones.
+    pub fn tidy(&mut self) {
+        if let Some(makespan) = crate::tidy::tidy(&self.instance, &mut self.plan) {
+            self.reach(makespan);
+        }
+    }
+
+    fn reach(&mut self, makespan: u64) {
+        if makespan < std::mem::replace(&mut self.makespan, makespan) {
+            self.report();
+        }
     }
 
     /// Records a proof that no plan ends by `guess`.

@@ -10,7 +10,8 @@ use crate::{Class, Instance, Meter, sort};
 pub(crate) fn simplify(instance: &Instance, meter: &mut Meter) -> Option<Instance> {
     let is_free = |class: &&Class| class.setup == 0 || class.jobs().len() == 1;
     let free = instance.classes().iter().filter(is_free);
-    let free = free.flat_map(|class| instance.jobs_of(class).map(|(duration, job)| (class.setup + duration, job as u32)));
+    let free =
+        free.flat_map(|class| instance.jobs_of(class).map(|(duration, job)| (class.setup + duration, job as u32)));
     let mut bound: Vec<&Class> = instance.classes().iter().filter(|class| !is_free(class)).collect();
     bound.sort_by_key(|class| std::cmp::Reverse(class.size()));
 

@@ -5,7 +5,8 @@
 //! watch for signals.
 
 use crate::budget::{Budget, Meter};
-use std::sync::Mutex;
+use std::sync::{Mutex, mpsc};
+use std::time::Duration;
 
 /// Starting a thread costs tens of microseconds, so rounds shorter than this stay on one.
 const STEPS_WORTH_A_THREAD: u64 = 400_000;
@@ -30,10 +31,18 @@ pub(crate) fn round<W: Send>(
     };
     let threads = if steps.saturating_mul(count as u64) < STEPS_WORTH_A_THREAD { 1 } else { threads.min(count) };
     std::thread::scope(|scope| {
-        for _ in 1..threads {
+        let (helping, helpers) = mpsc::channel::<()>();
+        for helping in vec![helping; threads.max(1) - 1] {
             // If the system has no thread to give, the others do this one's share.
-            let _ = std::thread::Builder::new().spawn_scoped(scope, serve);
+            let _ = std::thread::Builder::new().spawn_scoped(scope, move || {
+                serve();
+                drop(helping);
+            });
         }
         serve();
+        // Asking the budget keeps the watch going until the last helper is done.
+        while helpers.recv_timeout(Duration::from_millis(10)) == Err(mpsc::RecvTimeoutError::Timeout) {
+            budget.reached();
+        }
     });
 }

@@ -15,8 +15,8 @@ struct Share {
     machine: u32,
 }
 
-/// Tidies the plan in place, and says whether it changed.
-pub fn tidy(instance: &Instance, plan: &mut [u32]) -> bool {
+/// Tidies the plan in place, and returns its makespan if it changed.
+pub(crate) fn tidy(instance: &Instance, plan: &mut [u32]) -> Option<u64> {
     let mut loads = schedule::loads(instance, plan);
     // Later passes look only at classes that are split, unless a machine is empty.
     let mut classes_on = vec![0u32; instance.machines()];
@@ -36,9 +36,9 @@ pub fn tidy(instance: &Instance, plan: &mut [u32]) -> bool {
         for &class in &split {
             sweep.collect(class, plan);
             if sweep.merge(class, makespan, &mut loads, &mut classes_on) {
- sweep.apply(class, plan);
- changed = true;
-}
+                sweep.apply(class, plan);
+                changed = true;
+            }
         }
         let mut empty: Vec<u32> = (0..loads.len() as u32).rev().filter(|&at| classes_on[at as usize] == 0).collect();
         for class in 0..instance.classes().len() {
@@ -47,12 +47,12 @@ pub fn tidy(instance: &Instance, plan: &mut [u32]) -> bool {
             }
             sweep.collect(class, plan);
             if sweep.spread(class, &mut empty, &mut loads, &mut classes_on) {
- sweep.apply(class, plan);
- changed = true;
-}
+                sweep.apply(class, plan);
+                changed = true;
+            }
         }
         if !changed {
-            return was_changed;
+            return was_changed.then(|| schedule::makespan(instance, plan));
         }
         was_changed = true;
     }
@@ -90,7 +90,10 @@ impl Sweep<'_> {
                 continue;
             }
             let mut own = None;
-            while hosts.peek().is_some_and(|&(_, host)| host == guest || self.shares[host].machine != self.shares[host].from) {
+            while hosts
+                .peek()
+                .is_some_and(|&(_, host)| host == guest || self.shares[host].machine != self.shares[host].from)
+            {
                 own = hosts.pop().filter(|entry| entry.1 == guest).or(own);
             }
             if let Some(mut host) = hosts.peek_mut().filter(|host| host.0 >= work) {

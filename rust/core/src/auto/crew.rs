@@ -30,13 +30,21 @@ pub(super) struct Crew<'a> {
     workers: Vec<Worker<'a>>,
     /// The latest plan from the LP, until an annealer takes it.
     suggestion: Option<Vec<u32>>,
-    /// The LP's prices, for the complete search.
+    /// New prices from the LP, for the complete search to take.
     pub prices: Option<Prices>,
 }
 
 impl<'a> Crew<'a> {
-    pub fn new(run: &Run, instance: &'a Instance, simple: &'a Instance, kinds: &'a [Kind], patience: Patience, without: &'a [Part]) -> Self {
-        let (rows, classes) = (if patience == Patience::Brief { LP_ROWS.0 } else { LP_ROWS.1 }, instance.classes().len());
+    pub fn new(
+        run: &Run,
+        instance: &'a Instance,
+        simple: &'a Instance,
+        kinds: &'a [Kind],
+        patience: Patience,
+        without: &'a [Part],
+    ) -> Self {
+        let (rows, classes) =
+            (if patience == Patience::Brief { LP_ROWS.0 } else { LP_ROWS.1 }, instance.classes().len());
         let mut workers = Vec::new();
         if !without.contains(&Part::Configurations) && kinds.len() <= rows {
             workers.push(Worker::Configurations(Box::new(ConfigurationBound::new(simple, kinds, run.open_guesses()))));
@@ -44,7 +52,15 @@ impl<'a> Crew<'a> {
         if !without.contains(&Part::Components) && classes <= rows && classes < instance.len() {
             workers.push(Worker::Components(Box::default()));
         }
-        Self { instance, simple, without, random: Random::new(run.options.seed), workers, suggestion: None, prices: None }
+        Self {
+            instance,
+            simple,
+            without,
+            random: Random::new(run.options.seed),
+            workers,
+            suggestion: None,
+            prices: None,
+        }
     }
 
     /// One round, in which each worker may take `steps`.
@@ -53,7 +69,8 @@ impl<'a> Crew<'a> {
         let threads = run.options.threads.max(1);
         self.recruit(if run.budget.is_timed() { WORKERS.next_multiple_of(threads) } else { WORKERS });
         let plan = self.simple.from_origin(run.plan());
-        let standing = Standing { plan: &plan, makespan: run.makespan(), guesses: run.open_guesses(), without: self.without };
+        let standing =
+            Standing { plan: &plan, makespan: run.makespan(), guesses: run.open_guesses(), without: self.without };
         let work = |worker: &mut Worker, meter: &mut Meter| match worker {
             Worker::Anneal(annealer) => annealer.work(&standing, false, meter),
             Worker::Group(grouper) => grouper.work(&standing, meter),
@@ -70,12 +87,15 @@ impl<'a> Crew<'a> {
             let annealers = self.workers.iter().filter(|worker| matches!(worker, Worker::Anneal(_))).count();
             let groupers = self.workers.iter().filter(|worker| matches!(worker, Worker::Group(_))).count();
             let is_fine_grained = self.instance.len() >= JOBS_PER_MACHINE_TO_GROUP * self.instance.machines();
-            let wants_grouper = groupers < annealers && (is_fine_grained || groupers == 0 && crate::tune("G1", 1.0) > 0.5) && !self.without.contains(&Part::Grouping);
+            let wants_grouper =
+                groupers < annealers && (is_fine_grained || groupers == 0) && !self.without.contains(&Part::Grouping);
             let seed = self.random.bits();
-            self.workers.push(match wants_grouper.then(|| Grouper::new(self.instance, self.simple, seed, self.without)).flatten() {
-                Some(grouper) => Worker::Group(Box::new(grouper)),
-                None => Worker::Anneal(Box::new(Annealer::new(self.simple, seed, self.without))),
-            });
+            self.workers.push(
+                match wants_grouper.then(|| Grouper::new(self.instance, self.simple, seed, self.without)).flatten() {
+                    Some(grouper) => Worker::Group(Box::new(grouper)),
+                    None => Worker::Anneal(Box::new(Annealer::new(self.simple, seed, self.without))),
+                },
+            );
         }
     }
 
@@ -88,10 +108,16 @@ impl<'a> Crew<'a> {
                     annealer.start = annealer.start.take().or_else(|| self.suggestion.take());
                 }
                 Worker::Group(grouper) => found.extend(grouper.polisher.found.take()),
-                Worker::Components(bound) => bound.refuted.into_iter().for_each(|guess| run.refute(guess, Reason::Components)),
+                Worker::Components(bound) => {
+                    bound.refuted.into_iter().for_each(|guess| run.refute(guess, Reason::Components))
+                }
                 Worker::Configurations(bound) => {
-                    bound.bound().checked_sub(1).into_iter().for_each(|guess| run.refute(guess, Reason::Configurations));
-                    self.prices = self.prices.take().or(bound.root_prices.take());
+                    bound
+                        .bound()
+                        .checked_sub(1)
+                        .into_iter()
+                        .for_each(|guess| run.refute(guess, Reason::Configurations));
+                    self.prices = bound.root_prices.take().or(self.prices.take());
                     for plan in bound.suggestions.drain(..) {
                         run.offer(self.simple.to_origin(&plan));
                         self.suggestion = Some(plan);

@@ -49,8 +49,20 @@ impl Patience {
         match self {
             Self::Brief if jobs > 300 => 0.0,
             Self::Full if jobs > 10_000 => 0.0,
-            Self::Brief => if is_promising { 1.0 } else { 0.3 },
-            Self::Full => if is_promising { (1.0 + seconds).min(4.0) } else { 0.3 },
+            Self::Brief => {
+                if is_promising {
+                    1.0
+                } else {
+                    0.3
+                }
+            }
+            Self::Full => {
+                if is_promising {
+                    (1.0 + seconds).min(4.0)
+                } else {
+                    0.3
+                }
+            }
             Self::Exact => if is_promising { 1.0 + seconds } else { 0.3 + seconds / 10.0 }.min(16.0),
         }
     }
@@ -80,7 +92,7 @@ pub fn auto(run: &mut Run, patience: Patience, without: &[Part]) {
     while may_spend(run, 0) {
         crew.work(run, steps + 100 * jobs);
         if let Some(prover) = &mut prover {
-            prover.work(run, crew.prices.as_ref(), (steps as f64 * patience.proof_share(run)) as u64);
+            prover.work(run, crew.prices.take(), (steps as f64 * patience.proof_share(run)) as u64);
         }
         steps = (steps + steps / 4).min(ROUND_STEPS.1);
     }

@@ -17,6 +17,8 @@ pub enum Part {
     Aiming,
     /// Sharing two machines' jobs out again by meeting in the middle.
     Resplitting,
+    /// Packing a few machines again from scratch.
+    Repacking,
     /// The weight on total load, which rewards saved setups.
     LoadWeight,
     /// Choosing the groups of classes first.
@@ -31,5 +33,19 @@ pub enum Part {
 
 impl Part {
     /// Every part.
-    pub const ALL: [Self; 12] = [Self::Packing, Self::Shifts, Self::Pairs, Self::Batches, Self::Matching, Self::Aiming, Self::Resplitting, Self::LoadWeight, Self::Grouping, Self::Components, Self::Configurations, Self::Search];
+    pub const ALL: [Self; 13] = [
+        Self::Packing,
+        Self::Shifts,
+        Self::Pairs,
+        Self::Batches,
+        Self::Matching,
+        Self::Aiming,
+        Self::Resplitting,
+        Self::Repacking,
+        Self::LoadWeight,
+        Self::Grouping,
+        Self::Components,
+        Self::Configurations,
+        Self::Search,
+    ];
 }

@@ -1,34 +1,43 @@
 //! Points the complete search just below the best plan: it then finds a better one, or proves that there is none.
 
 use crate::bounds::Reason;
-use crate::bounds::configurations::{Prices, TABLE_CELLS};
+use crate::bounds::configurations::Prices;
 use crate::exact::{Model, Path, Rules};
 use crate::simplify::Kind;
 use crate::tree::{Search, Status};
 use crate::{Instance, Run};
 
+const TABLE_CELLS: usize = 1 << 22;
+
 pub(super) struct Prover<'a> {
     simple: &'a Instance,
     kinds: &'a [Kind],
-    /// The guess, whether there were prices, and the search so far.
-    search: Option<(u64, bool, Search<Path<'a>>)>,
+    prices: Option<Prices>,
+    /// The guess, and the search at it so far.
+    search: Option<(u64, Search<Path<'a>>)>,
 }
 
 impl<'a> Prover<'a> {
     pub fn new(simple: &'a Instance, kinds: &'a [Kind]) -> Self {
-        Self { simple, kinds, search: None }
+        Self { simple, kinds, prices: None, search: None }
     }
 
-    pub fn work(&mut self, run: &mut Run, prices: Option<&Prices>, steps: u64) {
+    /// New prices start the search afresh.
+    pub fn work(&mut self, run: &mut Run, prices: Option<Prices>, steps: u64) {
+        if prices.is_some() {
+            (self.prices, self.search) = (prices, None);
+        }
+        let prices = self.prices.as_ref();
         let end = run.budget.spent() + steps;
         while run.budget.spent() < end && !run.is_over() {
             let guess = *run.open_guesses().end();
-            self.search.take_if(|search| (search.0, search.1) != (guess, prices.is_some()));
-            let (_, _, search) = self.search.get_or_insert_with(|| {
-                let cells = prices.map_or(0, |_| TABLE_CELLS.min(self.kinds.len() * guess.min(1 << 16) as usize));
+            self.search.take_if(|search| search.0 != guess);
+            let (_, search) = self.search.get_or_insert_with(|| {
+                let cells = prices.map_or(0, |_| TABLE_CELLS.min(self.kinds.len() * guess.min(1 << 17) as usize));
                 run.budget.meter(0).spend(500 + 20 * self.simple.len() + cells);
-                let model = Model::new(self.simple, self.kinds, guess, prices.map(|prices| (prices, TABLE_CELLS)), Rules::ALL);
-                (guess, prices.is_some(), Search::new(Path::new(model)))
+                let model =
+                    Model::new(self.simple, self.kinds, guess, prices.map(|prices| (prices, TABLE_CELLS)), Rules::ALL);
+                (guess, Search::new(Path::new(model)))
             });
             match search.resume(end.saturating_sub(run.budget.spent()), run.options.threads, &run.budget) {
                 Status::Found(path) => _ = run.offer(self.simple.to_origin(&path.plan())),

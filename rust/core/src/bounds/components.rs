@@ -10,7 +10,6 @@ use std::ops::RangeInclusive;
 
 /// Bins of more machines than this hold so many classes that the fractional knapsack is as good as exact.
 const EXACT_MACHINES: u64 = 5;
-const TABLE_CELLS: usize = 1 << 20;
 
 /// The packing problem at one guess.
 pub(crate) struct Bins {
@@ -31,7 +30,10 @@ impl Bins {
         };
         let weights: Vec<u64> = instance.classes().iter().map(weight).collect::<Option<_>>()?;
         // Sums of weights, and the largest bin, must stay far from overflow.
-        weights.iter().try_fold(guess.checked_mul(EXACT_MACHINES + 1)?, |sum, &weight| sum.checked_add(weight))?.checked_mul(2)?;
+        weights
+            .iter()
+            .try_fold(guess.checked_mul(EXACT_MACHINES + 1)?, |sum, &weight| sum.checked_add(weight))?
+            .checked_mul(2)?;
         Some(Self { setup, stride: guess - setup, weights })
     }
 
@@ -64,7 +66,8 @@ impl Bins {
 fn refutes(instance: &Instance, guess: u64, prices: &[i64], cells: usize) -> bool {
     let Some(mut bins) = Bins::at(instance, guess) else { return false };
     let (machines, unit) = (bins.reduce(instance.machines()), bins.unit(cells));
-    let mut items: Vec<(i128, i128)> = prices.iter().zip(&bins.weights).map(|(&y, &w)| (y.max(0).into(), w.into())).collect();
+    let mut items: Vec<(i128, i128)> =
+        prices.iter().zip(&bins.weights).map(|(&y, &w)| (y.max(0).into(), w.into())).collect();
     let total: i128 = items.iter().map(|item| item.0).sum();
     let beats = |value: i128, size: u64| total * i128::from(size) > i128::from(machines) * value;
 
@@ -75,7 +78,8 @@ fn refutes(instance: &Instance, guess: u64, prices: &[i64], cells: usize) -> boo
         let cells = best.iter_mut().skip((weight as u64 / unit) as usize).zip(&before);
         cells.for_each(|(cell, rest)| *cell = (*cell).max(rest + price as i64));
     }
-    let small_bins = (1..=EXACT_MACHINES.min(machines)).all(|size| beats(best[(bins.room(size) / unit) as usize].into(), size));
+    let small_bins =
+        (1..=EXACT_MACHINES.min(machines)).all(|size| beats(best[(bins.room(size) / unit) as usize].into(), size));
 
     // The fractional value per machine falls as bins grow, so the next size speaks for all larger ones.
     items.retain(|item| item.0 > 0);
@@ -105,7 +109,8 @@ impl Pricer {
 impl Pricing for Pricer {
     fn price(&mut self, prices: &[f64], meter: &mut Meter) -> (f64, Vec<Column>) {
         let (weights, cells) = (&self.bins.weights, |size| (self.bins.room(size) / self.unit) as usize);
-        let item = |(&weight, &price)| Item { class: 0, weight: (weight / self.unit) as usize, value: price as f32, count: 1 };
+        let item =
+            |(&weight, &price)| Item { class: 0, weight: (weight / self.unit) as usize, value: price as f32, count: 1 };
         let items = weights.iter().zip(prices).map(|(weight, price): (&u64, &f64)| item((weight, price)));
         let largest = EXACT_MACHINES.min(self.machines);
         meter.spend(self.table.fill(items, vec![(0, 0.0)], cells(largest)) / 3 + 300 * weights.len());
@@ -125,7 +130,9 @@ impl Pricing for Pricer {
             let mut column = Column { cost: (EXACT_MACHINES + 1) as f64, entries: Vec::new() };
             let mut room = self.bins.room(EXACT_MACHINES + 1);
             for class in order {
-                column.entries.push((class, if weights[class] <= room { 1.0 } else { room as f64 / weights[class] as f64 }));
+                column
+                    .entries
+                    .push((class, if weights[class] <= room { 1.0 } else { room as f64 / weights[class] as f64 }));
                 let Some(rest) = room.checked_sub(weights[class]) else { break };
                 room = rest;
             }
@@ -153,9 +160,15 @@ impl ComponentBound {
             let current = self.state.as_ref().map(|state| state.0);
             let is_open = |guess: &u64| (low..=ceiling).contains(guess) && *guess < self.bisection.sufficient;
             match current.filter(is_open).or(self.bisection.next(low, ceiling)) {
-                Some(guess) if self.try_guess(instance, guess, ceiling, meter).is_none() => self.bisection.sufficient = guess,
+                Some(guess) if self.try_guess(instance, guess, ceiling, meter).is_none() => {
+                    self.bisection.sufficient = guess
+                }
                 Some(_) => {}
-                None => self.is_finished = true,
+                None => {
+                    let unit = self.state.as_ref().map_or(1, |state| state.1.unit);
+                    self.is_finished = low > ceiling || unit == 1 || !self.bisection.refine(low, unit);
+                    self.state.iter_mut().for_each(|state| state.0 = u64::MAX);
+                }
             }
         }
     }
@@ -174,7 +187,7 @@ impl ComponentBound {
         let cells = prices.len() * (pricer.bins.room(EXACT_MACHINES) / pricer.unit) as usize;
         let check = |guess| {
             meter.spend(1000 + cells);
-            !meter.is_halted() && refutes(instance, guess, &prices, TABLE_CELLS)
+            !meter.is_halted() && refutes(instance, guess, &prices, self.bisection.cells)
         };
         self.refuted = Some(lp::last_refuted(guess, ceiling, check)?);
         Some(())
@@ -185,14 +198,16 @@ impl ComponentBound {
         meter.spend(instance.classes().len() * (1000 + instance.classes().len()));
         let mut bins = Bins::at(instance, guess)?;
         let machines = bins.reduce(instance.machines());
-        let mut pricer = Pricer { unit: bins.unit(TABLE_CELLS), bins, machines, table: Knapsack::default() };
+        let mut pricer = Pricer { unit: bins.unit(self.bisection.cells), bins, machines, table: Knapsack::default() };
         let rows = pricer.bins.weights.len();
         let fresh = |pricer: &Pricer, columns: Vec<Column>| {
             let prices = pricer.bins.weights.iter().map(|&weight| weight as f64 / guess as f64).collect();
             Generation::new(vec![1.0; rows], prices, columns.into_iter().filter(|column| pricer.holds(column)))
         };
         let generation = match self.state.take() {
-            Some((before, old, generation)) if before < guess && old.machines == machines => {
+            Some((before, old, generation))
+                if before < guess && old.machines == machines && old.unit <= pricer.unit =>
+            {
                 pricer.table = old.table;
                 generation
             }

@@ -126,7 +126,8 @@ impl<V: Copy + Default + PartialOrd + Add<Output = V>> Knapsack<V> {
 
     /// Some of the best loads, each starting with another piece, as `(kind, count)` pairs.
     pub fn best_loads(&self, room: usize, count: usize) -> impl Iterator<Item = Vec<(usize, u32)>> + '_ {
-        let mut openings: Vec<_> = (0..self.pieces.len()).filter_map(|first| Some((self.opening(first, room)?, first))).collect();
+        let mut openings: Vec<_> =
+            (0..self.pieces.len()).filter_map(|first| Some((self.opening(first, room)?, first))).collect();
         openings.sort_by(|a, b| b.0.partial_cmp(&a.0).unwrap_or(Ordering::Equal));
         openings.into_iter().take(count).map(move |opening| self.trace(opening.1, room))
     }
@@ -137,7 +138,9 @@ impl<V: Copy + Default + PartialOrd + Add<Output = V>> Knapsack<V> {
             let own = self.class_from(first);
             room -= self.entries[self.pieces[first].class].0;
             for (index, piece) in own.clone().map(|index| (index, self.pieces[index])) {
-                if index == first || self.cells[self.offsets[2 * index] + room] > self.cells[self.row_after(index) + room] {
+                if index == first
+                    || self.cells[self.offsets[2 * index] + room] > self.cells[self.row_after(index) + room]
+                {
                     room -= piece.weight;
                     match load.last_mut().filter(|last| last.0 == piece.kind) {
                         Some(last) => last.1 += piece.count,
@@ -161,6 +164,6 @@ impl<V: Copy + Default + PartialOrd + Add<Output = V>> Knapsack<V> {
 /// The unit by which weights and room are divided, rounding down, to keep a table of `rows` within `cells`.
 /// That lets more loads fit, so the best value can only rise, and a refutation still holds.
 pub(crate) fn unit_for(room: u64, grain: u64, rows: usize, cells: usize) -> u64 {
-    let width = (cells / rows.max(1)).clamp(256, 1 << 16) as u64;
+    let width = (cells / rows.max(1)).clamp(256, (cells >> 5).max(256)) as u64;
     grain * (room / grain).div_ceil(width).max(1)
 }

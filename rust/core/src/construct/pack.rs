@@ -23,6 +23,7 @@ pub(crate) struct Packer<'a> {
     jobs_by_size: Vec<u32>,
     is_sorted: Vec<bool>,
     random: Random,
+    is_varied: bool,
 }
 
 /// The state of one attempt.
@@ -50,7 +51,13 @@ impl<'a> Packer<'a> {
             jobs_by_size: vec![0; instance.len()],
             is_sorted: vec![false; instance.classes().len()],
             random: Random::new(seed),
+            is_varied: false,
         }
+    }
+
+    /// Takes classes in a random order, not the largest first: worse on average, but better as the best of many.
+    pub fn varied(self) -> Self {
+        Self { is_varied: true, ..self }
     }
 
     /// A plan with no load above `capacity`, trying up to `attempts` subsets for each fill.
@@ -84,7 +91,8 @@ impl<'a> Packer<'a> {
     fn fill_machine(&mut self, packing: &mut Packing, capacity: u64, meter: &mut Meter) -> Option<()> {
         let mut room = capacity;
         if packing.open.is_none() {
-            let largest = packing.wholes.descending().next()?;
+            let rank = if self.is_varied { self.random.below(CANDIDATES / 2) } else { 0 };
+            let largest = packing.wholes.descending().take(rank + 1).last()?;
             if packing.wholes.size(largest) <= room {
                 room -= packing.wholes.size(largest);
                 self.place_wholes(packing, &[largest]);
@@ -126,7 +134,12 @@ impl<'a> Packer<'a> {
         }
         meter.spend(20 * (wholes.len() + candidates.len()));
         candidates.retain(|(class, _)| class.jobs().len() > 1 && class.setup < waste.min(room) && class.size() > room);
-        candidates.sort_by_key(|(class, _)| class.setup);
+        if self.is_varied {
+            let turn = self.random.below(candidates.len());
+            candidates.rotate_left(turn);
+        } else {
+            candidates.sort_by_key(|(class, _)| class.setup);
+        }
         let (mut least, mut best) = (waste, None);
         for (class, item) in candidates.into_iter().take(packing.effort.attempts.div_ceil(8)) {
             if class.setup + packing.effort.tolerance >= least && best.is_some() {

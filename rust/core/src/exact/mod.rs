@@ -37,10 +37,13 @@ mod tests {
             let simple = simplify(instance, &mut budget.meter(u64::MAX)).unwrap();
             let kinds = kinds(&simple);
             // Any prices must be safe. Those near the sizes also prune.
-            let mut price = |time: u64| (u128::from(time) * 40 / u128::from(best + 1)) as i64 + random.below(4) as i64 - 1;
+            let mut price =
+                |time: u64| (u128::from(time) * 40 / u128::from(best + 1)) as i64 + random.below(4) as i64 - 1;
             let jobs = kinds.iter().map(|kind| price(kind.duration)).collect();
             let prices = Prices { jobs, setups: simple.classes().iter().map(|class| price(class.setup)).collect() };
-            for guess in [best.saturating_sub(1), best].into_iter().filter(|&guess| guess >= instance.longest_with_setup()) {
+            for guess in
+                [best.saturating_sub(1), best].into_iter().filter(|&guess| guess >= instance.longest_with_setup())
+            {
                 for ((rules, is_priced), total) in sets.iter().zip(&mut entered).filter(|_| !instance.is_empty()) {
                     let model = Model::new(&simple, &kinds, guess, is_priced.then_some((&prices, 0)), *rules);
                     let mut search = Search::new(Path::new(model));

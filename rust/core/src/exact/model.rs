@@ -53,18 +53,31 @@ pub(super) struct Quota {
 impl<'a> Model<'a> {
     /// Every job must fit the guess with its setup. Prices come with the cells that their table may have, and all
     /// jobs and setups together must be worth less than 2^31.
-    pub fn new(simple: &'a Instance, kinds: &'a [Kind], guess: u64, prices: Option<(&Prices, usize)>, rules: Rules) -> Self {
+    pub fn new(
+        simple: &'a Instance,
+        kinds: &'a [Kind],
+        guess: u64,
+        prices: Option<(&Prices, usize)>,
+        rules: Rules,
+    ) -> Self {
         let priced = prices.map(|(prices, cells)| {
             let narrow = |prices: &[i64]| prices.iter().map(|&price| price.max(0) as i32).collect::<Vec<_>>();
-            let (jobs, setups, unit) = (narrow(&prices.jobs), narrow(&prices.setups), unit_for(guess, simple.grain(), kinds.len(), cells));
+            let (jobs, setups, unit) =
+                (narrow(&prices.jobs), narrow(&prices.setups), unit_for(guess, simple.grain(), kinds.len(), cells));
             let cells = |time: u64| (time / unit) as usize;
-            let item = |(kind, &value): (&Kind, &i32)| Item { class: kind.class, weight: cells(kind.duration), value, count: kind.count };
+            let item = |(kind, &value): (&Kind, &i32)| Item {
+                class: kind.class,
+                weight: cells(kind.duration),
+                value,
+                count: kind.count,
+            };
             let entries = simple.classes().iter().zip(&setups).map(|(class, &price)| (cells(class.setup), price));
             let mut table = Knapsack::default();
             table.fill(kinds.iter().zip(&jobs).map(item), entries.collect(), cells(guess));
             Priced { most: table.best(cells(guess)), jobs, setups, table, unit }
         });
-        let class_ends = (0..simple.classes().len()).map(|class| kinds.partition_point(|kind| kind.class <= class)).collect();
+        let class_ends =
+            (0..simple.classes().len()).map(|class| kinds.partition_point(|kind| kind.class <= class)).collect();
         Self { simple, kinds, guess, rules, priced, class_ends }
     }
 
@@ -86,7 +99,8 @@ impl<'a> Model<'a> {
                 value += setups as i64 * i64::from(priced.setups[index]);
             }
         }
-        let (others, most) = (machines.checked_sub(1)?, self.priced.as_ref().map_or(0, |priced| i64::from(priced.most)));
+        let (others, most) =
+            (machines.checked_sub(1)?, self.priced.as_ref().map_or(0, |priced| i64::from(priced.most)));
         let load = if self.rules.volume { volume.saturating_sub(others as u128 * u128::from(self.guess)) } else { 0 };
         let value = value - others as i64 * most;
         (load <= u128::from(self.guess) && value <= most).then_some(Quota { load: load as u64, value })
@@ -100,7 +114,9 @@ impl<'a> Model<'a> {
         // Whether a job of the same class before `kind` is left that is `least` to `least + room` long.
         let has_longer = |kind: usize, least: u64| {
             let longer = (0..kind).rev().take_while(|&other| self.kinds[other].class == self.kinds[kind].class);
-            longer.take_while(|&other| duration(other) <= least + room).any(|other| left[other] > 0 && duration(other) >= least)
+            longer
+                .take_while(|&other| duration(other) <= least + room)
+                .any(|other| left[other] > 0 && duration(other) >= least)
         };
         if self.rules.swap && picks.iter().any(|&kind| has_longer(kind, duration(kind))) {
             return true;
@@ -120,7 +136,9 @@ impl<'a> Model<'a> {
         let mut batches = picks[1..].chunk_by(|&a, &b| self.kinds[a].class == self.kinds[b].class);
         let can_merge = |batch: &[usize]| {
             let pairs = (1..batch.len()).filter(|&second| duration(batch[second]) > 0);
-            pairs.into_iter().any(|second| batch[..second].iter().any(|&first| has_longer(first, duration(first) + duration(batch[second]))))
+            pairs.into_iter().any(|second| {
+                batch[..second].iter().any(|&first| has_longer(first, duration(first) + duration(batch[second])))
+            })
         };
         self.rules.pair && picks.len() <= 16 && batches.any(can_merge)
     }

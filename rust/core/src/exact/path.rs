@@ -40,7 +40,15 @@ impl<'a> Path<'a> {
     pub fn new(model: Model<'a>) -> Self {
         let left: Vec<u32> = model.kinds.iter().map(|kind| kind.count).collect();
         let quota = model.quota(&left, model.simple.machines());
-        let mut path = Self { model: Arc::new(model), left, levels: vec![], picks: vec![], partials: vec![], reach: vec![], key: vec![] };
+        let mut path = Self {
+            model: Arc::new(model),
+            left,
+            levels: vec![],
+            picks: vec![],
+            partials: vec![],
+            reach: vec![],
+            key: vec![],
+        };
         if let Some(quota) = quota {
             path.descend(quota);
         }
@@ -51,7 +59,8 @@ impl<'a> Path<'a> {
     pub fn plan(&self) -> Vec<u32> {
         let (mut plan, mut placed) = (vec![0; self.picks.len()], vec![0; self.left.len()]);
         for (pick, &kind) in self.picks.iter().enumerate() {
-            plan[self.model.kinds[kind].first + placed[kind]] = self.levels.partition_point(|level| level.first <= pick) as u32 - 1;
+            plan[self.model.kinds[kind].first + placed[kind]] =
+                self.levels.partition_point(|level| level.first <= pick) as u32 - 1;
             placed[kind] += 1;
         }
         plan
@@ -80,7 +89,12 @@ impl<'a> Path<'a> {
         let (job, priced) = (&self.model.kinds[kind], self.model.priced.as_ref());
         let setup = if enters { self.model.simple.classes()[job.class].setup } else { 0 };
         let value = priced.map_or(0, |priced| priced.jobs[kind] + if enters { priced.setups[job.class] } else { 0 });
-        Partial { load: before.load + setup + job.duration, value: before.value + i64::from(value), next: kind, was_offered: false }
+        Partial {
+            load: before.load + setup + job.duration,
+            value: before.value + i64::from(value),
+            next: kind,
+            was_offered: false,
+        }
     }
 
     fn push(&mut self, kind: usize, partial: Partial) {
@@ -109,9 +123,14 @@ impl<'a> Path<'a> {
                 let after = self.with(before, kind, own != class);
                 let shortest = model.kinds[model.class_ends[own] - 1].duration;
                 if after.load <= model.guess {
-                    let best_rest = |priced: &super::model::Priced| priced.table.best_from(kind, ((model.guess - after.load) / priced.unit) as usize);
+                    let best_rest = |priced: &super::model::Priced| {
+                        priced.table.best_from(kind, ((model.guess - after.load) / priced.unit) as usize)
+                    };
                     meter.spend(6);
-                    let is_promising = model.priced.as_ref().is_none_or(|priced| after.value + i64::from(best_rest(priced)) >= level.quota.value);
+                    let is_promising = model
+                        .priced
+                        .as_ref()
+                        .is_none_or(|priced| after.value + i64::from(best_rest(priced)) >= level.quota.value);
                     found = is_promising.then_some((kind, after));
                 } else if after.load - model.kinds[kind].duration + shortest > model.guess {
                     kind = model.class_ends[own] - 1;
@@ -166,7 +185,9 @@ impl Walk for Path<'_> {
                 if self.picks.len() == self.model.simple.len() {
                     return Move::Done;
                 }
-                if !self.model.is_dominated(&self.picks[first..], &self.left, self.model.guess - load) && self.try_descend(seen, meter) {
+                if !self.model.is_dominated(&self.picks[first..], &self.left, self.model.guess - load)
+                    && self.try_descend(seen, meter)
+                {
                     return Move::Down;
                 }
             }

@@ -4,7 +4,8 @@ use crate::Random;
 use std::sync::LazyLock;
 
 /// Quantiles of the exponential distribution. `libm` gives the same digits on every computer.
-static THRESHOLDS: LazyLock<[f64; 256]> = LazyLock::new(|| std::array::from_fn(|at| -libm::log((at as f64 + 0.5) / 256.0)));
+static THRESHOLDS: LazyLock<[f64; 256]> =
+    LazyLock::new(|| std::array::from_fn(|at| -libm::log((at as f64 + 0.5) / 256.0)));
 
 #[derive(Default)]
 pub(super) struct Cooling {
@@ -15,7 +16,11 @@ pub(super) struct Cooling {
 
 impl Cooling {
     pub fn new(hot: f64, cold: f64, stages: usize) -> Self {
-        Self { temperature: hot.max(cold), factor: libm::pow((cold / hot).min(1.0), 1.0 / stages.max(1) as f64), stages }
+        Self {
+            temperature: hot.max(cold),
+            factor: libm::pow((cold / hot).min(1.0), 1.0 / stages.max(1) as f64),
+            stages,
+        }
     }
 
     /// Moves on to the next stage, if there is one.
@@ -37,6 +42,6 @@ impl Cooling {
 }
 
 /// A number between `low` and `high` whose logarithm is uniform.
-pub(super) fn between(low: f64, high: f64, random: &mut Random) -> f64 {
+pub(super) fn between((low, high): (f64, f64), random: &mut Random) -> f64 {
     low * libm::pow(high / low, random.unit())
 }

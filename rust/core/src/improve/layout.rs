@@ -1,6 +1,6 @@
 //! A plan in a form in which any job can be moved in constant time. Memory is linear: only batches that exist count.
 
-use crate::{Instance, Meter};
+use crate::{Instance, Meter, Random};
 use rustc_hash::FxHashMap;
 
 /// One class's jobs on one machine.
@@ -40,7 +40,15 @@ fn key(class: u32, machine: u32) -> u64 {
 impl<'a> Layout<'a> {
     /// A layout with no job placed yet.
     pub fn new(instance: &'a Instance) -> Self {
-        Self { instance, loads: vec![], batches: vec![], on: vec![], seats: vec![], index: FxHashMap::default(), unused: vec![] }
+        Self {
+            instance,
+            loads: vec![],
+            batches: vec![],
+            on: vec![],
+            seats: vec![],
+            index: FxHashMap::default(),
+            unused: vec![],
+        }
     }
 
     /// Takes over a plan. Returns `None`, and must be loaded again, if the run is halted meanwhile.
@@ -82,6 +90,26 @@ impl<'a> Layout<'a> {
     #[inline]
     pub fn duration(&self, job: u32) -> u64 {
         self.instance.durations()[job as usize]
+    }
+
+    /// The least loaded of a few random machines.
+    pub fn roomy_machine(&self, random: &mut Random) -> u32 {
+        let machines = [(); 4].map(|()| random.below(self.loads.len()));
+        machines.into_iter().min_by_key(|&machine| self.loads[machine]).unwrap_or(0) as u32
+    }
+
+    /// One of the machine's batches, unless it is empty.
+    #[inline]
+    pub fn batch_on(&self, machine: u32, random: &mut Random) -> Option<&Batch> {
+        let batches = &self.on[machine as usize];
+        batches.get(random.below(batches.len())).map(|&batch| &self.batches[batch as usize])
+    }
+
+    /// The batch of a random job of the class.
+    #[inline]
+    pub fn batch_in(&self, class: u32, random: &mut Random) -> &Batch {
+        let jobs = self.instance.classes()[class as usize].jobs();
+        self.batch_of((jobs.start + random.below(jobs.len())) as u32)
     }
 
     pub fn shift(&mut self, job: u32, machine: u32) {

@@ -6,6 +6,7 @@ mod groups;
 mod layout;
 mod moves;
 mod overloaded;
+mod repack;
 mod resplit;
 
 pub(crate) use anneal::Annealer;
@@ -15,7 +16,6 @@ use crate::Part;
 use std::ops::RangeInclusive;
 
 /// What the searches know of the run during a round.
-#[derive(Clone)]
 pub(crate) struct Standing<'a> {
     /// The best plan, of the simplified instance.
     pub plan: &'a [u32],
@@ -24,4 +24,10 @@ pub(crate) struct Standing<'a> {
     pub guesses: RangeInclusive<u64>,
     /// What is switched off, to measure its worth.
     pub without: &'a [Part],
+}
+
+impl Standing<'_> {
+    fn has(&self, part: Part) -> bool {
+        !self.without.contains(&part)
+    }
 }

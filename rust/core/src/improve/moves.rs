@@ -1,7 +1,7 @@
 //! Proposes exchanges between two machines. Each side gives nothing, a job, a pair of jobs or a whole batch.
 
 use super::layout::{Batch, Layout};
-use crate::Random;
+use crate::{Part, Random};
 
 #[derive(Clone, Copy)]
 enum Jobs {
@@ -35,7 +35,11 @@ impl<'a> Bundle<'a> {
         if draw >= 256 - mix.pair && count > 1 {
             let other = random.below(count - 1);
             let second = batch.jobs[other + usize::from(other >= place)];
-            return Self { batch, jobs: Jobs::Two(first, second), work: layout.duration(first) + layout.duration(second) };
+            return Self {
+                batch,
+                jobs: Jobs::Two(first, second),
+                work: layout.duration(first) + layout.duration(second),
+            };
         }
         Self { batch, jobs: Jobs::One(first), work: layout.duration(first) }
     }
@@ -69,14 +73,27 @@ impl<'a> Bundle<'a> {
 /// How often each choice is made, in 256ths.
 #[derive(Clone, Copy)]
 pub(super) struct Mix {
-    pub batch: u32,
-    pub pair: u32,
+    batch: u32,
+    pair: u32,
     /// Swap for a job of about the size that suits the first machine.
-    pub matched: u32,
+    matched: u32,
     /// Otherwise, go to a machine that already has the class.
-    pub aimed: u32,
+    aimed: u32,
     /// And take nothing back.
-    pub shift: u32,
+    shift: u32,
+}
+
+impl Mix {
+    pub fn without(parts: &[Part]) -> Self {
+        let rate = |part, rate| if parts.contains(&part) { 0 } else { rate };
+        Self {
+            batch: rate(Part::Batches, 26),
+            pair: rate(Part::Pairs, 42),
+            matched: rate(Part::Matching, 130),
+            aimed: rate(Part::Aiming, 66),
+            shift: rate(Part::Shifts, 36),
+        }
+    }
 }
 
 /// A move that has not been made.
@@ -91,37 +108,33 @@ pub(super) struct Exchange<'a> {
 impl<'a> Exchange<'a> {
     #[inline]
     pub fn propose(layout: &'a Layout, from: u32, target: u64, mix: &Mix, random: &mut Random) -> Option<Self> {
-        let batch_on = |machine: u32, random: &mut Random| {
-            let batches = &layout.on[machine as usize];
-            batches.get(random.below(batches.len())).map(|&batch| &layout.batches[batch as usize])
-        };
-        let out = Bundle::pick(layout, batch_on(from, random)?, mix, random);
+        let out = Bundle::pick(layout, layout.batch_on(from, random)?, mix, random);
         let bits = random.bits();
         let draw = |shift: u32| u32::from((bits >> shift) as u8);
         let (to, back) = if draw(0) < mix.matched {
-            let class = if draw(8) < 192 { out.batch.class } else { batch_on(from, random)?.class };
+            let class = if draw(8) < 192 { out.batch.class } else { layout.batch_on(from, random)?.class };
             let jobs = layout.instance.classes()[class as usize].jobs();
             let middle = match out.jobs {
                 Jobs::One(job) if class == out.batch.class && draw(16) < 128 => job as usize,
                 _ => {
                     let freed = if class == out.batch.class { 0 } else { out.freed() };
                     let wanted = (target + out.work + freed).saturating_sub(layout.loads[from as usize]);
-                    jobs.start + layout.instance.durations()[jobs.clone()].partition_point(|&duration| duration > wanted)
+                    jobs.start
+                        + layout.instance.durations()[jobs.clone()].partition_point(|&duration| duration > wanted)
                 }
             };
-            let reach = 1 << (draw(24) & 3).saturating_sub(1) + 1;
+            let reach = 2 << (draw(24) & 3).saturating_sub(1);
             let job = (middle + random.below(2 * reach + 1)).checked_sub(reach).filter(|job| jobs.contains(job))?;
             let back = Bundle::one(layout, job as u32);
             (back.batch.machine, Some(back))
         } else {
             let (to, kin) = if draw(8) < mix.aimed {
-                let jobs = layout.instance.classes()[out.batch.class as usize].jobs();
-                let kin = layout.batch_of((jobs.start + random.below(jobs.len())) as u32);
+                let kin = layout.batch_in(out.batch.class, random);
                 (kin.machine, Some(kin).filter(|_| draw(16) < 100))
             } else {
                 (random.below(layout.loads.len()) as u32, None)
             };
-            let batch = if draw(24) < mix.shift { None } else { kin.or_else(|| batch_on(to, random)) };
+            let batch = if draw(24) < mix.shift { None } else { kin.or_else(|| layout.batch_on(to, random)) };
             (to, batch.map(|batch| Bundle::pick(layout, batch, mix, random)))
         };
         if to == from {

@@ -36,14 +36,20 @@ fn sums(units: &[Unit]) -> Vec<(i64, u32)> {
     sums
 }
 
-/// Lists shifts that bring `from` just down to the target, or that lower the pair's overload most.
-pub(super) fn resplit(layout: &Layout, [from, to]: [u32; 2], target: u64, shifts: &mut Vec<(u32, u32)>, random: &mut Random, meter: &mut Meter) {
+/// Lists shifts that lower the overload of `from` and a machine with room the most, and returns that machine.
+pub(super) fn resplit(
+    layout: &Layout,
+    from: u32,
+    target: u64,
+    shifts: &mut Vec<(u32, u32)>,
+    random: &mut Random,
+    meter: &mut Meter,
+) -> Option<u32> {
+    let to = Some(layout.roomy_machine(random)).filter(|&to| to != from)?;
     let mut units: Vec<Unit> = Vec::new();
     for attempt in 0..2 * MOST_UNITS {
         let (here, there, sign) = if attempt % 2 == 0 { (from, to, 1) } else { (to, from, -1) };
-        let batches = &layout.on[here as usize];
-        let Some(&batch) = batches.get(random.below(batches.len())) else { continue };
-        let batch = &layout.batches[batch as usize];
+        let Some(batch) = layout.batch_on(here, random) else { continue };
         let is_batch = batch.setup > 0 && layout.find(batch.class, there).is_none();
         let job = if is_batch { batch.jobs[0] } else { random.pick(&batch.jobs) };
         if units.len() < MOST_UNITS && units.iter().all(|unit| unit.job != job) {
@@ -54,7 +60,8 @@ pub(super) fn resplit(layout: &Layout, [from, to]: [u32; 2], target: u64, shifts
     let (first, second) = units.split_at(units.len() / 2);
     let (low, high) = (sums(first), sums(second));
     meter.spend(900 + 14 * (low.len() + high.len()));
-    let (excess, room) = (layout.loads[from as usize] as i64 - target as i64, target as i64 - layout.loads[to as usize] as i64);
+    let (excess, room) =
+        (layout.loads[from as usize] as i64 - target as i64, target as i64 - layout.loads[to as usize] as i64);
     let (least, most) = (excess.min(room), excess.max(room));
     // Any amount between the two leaves the least overload possible.
     let (mut best, mut above) = ((least.max(0), 0), high.len());
@@ -74,4 +81,5 @@ pub(super) fn resplit(layout: &Layout, [from, to]: [u32; 2], target: u64, shifts
         let jobs = if unit.is_batch { &batch.jobs[..] } else { std::slice::from_ref(&unit.job) };
         shifts.extend(jobs.iter().map(|&job| (job, from + to - batch.machine)));
     }
+    Some(to)
 }

@@ -52,7 +52,8 @@ impl<'a> Certificate<'a> {
 
     /// Whether every plan with setups in these ranges holds more value than the machines can by `guess`.
     pub fn refutes(&self, guess: u64, ranges: &[SetupRange]) -> bool {
-        let jobs = self.kinds.iter().zip(&self.prices.jobs).map(|(kind, &price)| i128::from(price) * i128::from(kind.count));
+        let jobs =
+            self.kinds.iter().zip(&self.prices.jobs).map(|(kind, &price)| i128::from(price) * i128::from(kind.count));
         let mut value: i128 = jobs.sum();
         for ((class, &price), &(least, most)) in self.simple.classes().iter().zip(&self.prices.setups).zip(ranges) {
             let least = least.max(setups_needed(self.simple, class, guess));

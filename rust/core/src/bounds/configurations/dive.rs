@@ -17,20 +17,27 @@ pub(super) struct Dive<'a> {
 }
 
 impl<'a> Dive<'a> {
-    pub fn new(simple: &'a Instance, kinds: &'a [Kind], demand: Demand, guess: u64, unit: u64, relaxation: Relaxation<'a>) -> Self {
+    pub fn new(
+        simple: &'a Instance,
+        kinds: &'a [Kind],
+        demand: Demand,
+        guess: u64,
+        unit: u64,
+        relaxation: Relaxation<'a>,
+    ) -> Self {
         Self { simple, kinds, demand, guess, unit, relaxation, plan: vec![0; simple.len()], machines_used: 0 }
     }
 
     /// A plan, once there is one. It may pass the guess on its last machines.
     pub fn resume(&mut self, meter: &mut Meter) -> Option<Vec<u32>> {
         while self.machines_used < self.simple.machines() && self.demand.counts.iter().any(|&count| count > 0) {
-            if let Progress::Paused = self.relaxation.resume(f64::INFINITY, crate::tune("DPREC", 0.02), meter) {
+            if let Progress::Paused = self.relaxation.resume(f64::INFINITY, meter) {
                 return None;
             }
             let mut solution = self.relaxation.solution();
             solution.sort_by(|a, b| b.1.total_cmp(&a.1));
             let before = self.machines_used;
-            let quota = 1 + ((self.simple.machines() - before) as f64 * crate::tune("DQ", 0.1)) as usize;
+            let quota = 1 + (self.simple.machines() - before) / 10;
             for (load, share) in solution {
                 let is_short = self.machines_used - before < quota && (self.machines_used == before || share > 0.5);
                 for _ in 0..((share + 0.01) as usize).max(is_short.into()) {
@@ -69,7 +76,8 @@ impl<'a> Dive<'a> {
         }
         self.machines_used += usize::from(entered.is_some());
         for (class, range) in self.demand.ranges.iter_mut().enumerate() {
-            let own = self.kinds.partition_point(|kind| kind.class < class)..self.kinds.partition_point(|kind| kind.class <= class);
+            let own = self.kinds.partition_point(|kind| kind.class < class)
+                ..self.kinds.partition_point(|kind| kind.class <= class);
             range.0 = range.0.min(self.demand.counts[own].iter().map(|&count| u64::from(count)).sum());
         }
     }

@@ -14,14 +14,13 @@ use super::knapsack::unit_for;
 use super::lp::{self, Bisection, Progress};
 use crate::simplify::Kind;
 use crate::{Instance, Meter};
-use certificate::{Certificate, SetupRange};
 pub(crate) use certificate::Prices;
+use certificate::{Certificate, SetupRange};
 use dive::Dive;
 use relaxation::{Demand, Load, Relaxation};
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-pub(crate) const TABLE_CELLS: usize = 1 << 21;
 /// More branches than this are not split, which bounds the memory.
 const MAX_BRANCHES: usize = 5000;
 
@@ -50,7 +49,7 @@ pub(crate) struct ConfigurationBound<'a> {
     trial: Option<Trial<'a>>,
     dive: Option<Dive<'a>>,
     pub is_finished: bool,
-    /// The best prices without any branching, once known.
+    /// The latest prices without any branching, until they are taken.
     pub root_prices: Option<Prices>,
     /// Plans to improve on.
     pub suggestions: Vec<Vec<u32>>,
@@ -63,7 +62,7 @@ impl<'a> ConfigurationBound<'a> {
         Self {
             simple,
             kinds,
-            unit: unit_for(*guesses.end(), simple.grain(), kinds.len(), TABLE_CELLS),
+            unit: unit_for(*guesses.end(), simple.grain(), kinds.len(), Bisection::default().cells),
             branches: vec![Branch { bound: 0, ranges, known: Arc::default(), has_dived: false }],
             bisection: Bisection::default(),
             guess: None,
@@ -91,6 +90,10 @@ impl<'a> ConfigurationBound<'a> {
                 continue;
             }
             let Some(guess) = self.guess.filter(|guess| (low..=ceiling).contains(guess)) else {
+                let is_coarse = low <= ceiling && self.unit > self.simple.grain();
+                if is_coarse && self.bisection.next(low, ceiling).is_none() && self.bisection.refine(low, self.unit) {
+                    self.unit = unit_for(ceiling, self.simple.grain(), self.kinds.len(), self.bisection.cells);
+                }
                 // Once the bound has gone as far as it can, the other branches may still hold a better plan.
                 self.guess = self.bisection.next(low, ceiling).or((low <= ceiling).then_some(ceiling));
                 (self.trial, self.is_finished) = (None, self.guess.is_none());
@@ -105,7 +108,8 @@ impl<'a> ConfigurationBound<'a> {
 
     fn begin_trial(&self, guess: u64, meter: &mut Meter) -> Option<Trial<'a>> {
         let can_refute = guess < self.bisection.sufficient;
-        let index = self.branches.iter().rposition(|branch| branch.bound <= guess && (can_refute || !branch.has_dived))?;
+        let index =
+            self.branches.iter().rposition(|branch| branch.bound <= guess && (can_refute || !branch.has_dived))?;
         let branch = &self.branches[index];
         let classes = self.simple.classes().iter().zip(&branch.ranges);
         let ranges = classes.map(|(class, range)| (range.0.max(setups_needed(self.simple, class, guess)), range.1));
@@ -117,7 +121,7 @@ impl<'a> ConfigurationBound<'a> {
 
     fn resume_trial(&mut self, mut trial: Trial<'a>, guess: u64, ceiling: u64, meter: &mut Meter) {
         let branch = &mut self.branches[trial.branch];
-        let refuted = match trial.relaxation.resume(self.simple.machines() as f64, crate::tune("BPREC", 0.02), meter) {
+        let refuted = match trial.relaxation.resume(self.simple.machines() as f64, meter) {
             Progress::Paused => return self.trial = Some(trial),
             Progress::Suffices => None,
             Progress::Exceeds(prices) => {

@@ -8,6 +8,9 @@ use crate::bounds::lp::{self, Column, Generation, Pricing, Progress};
 use crate::simplify::Kind;
 use crate::{Instance, Meter};
 
+/// A solution this many machines from the best is good enough to branch or dive on.
+const PRECISION: f64 = 0.02;
+
 /// The `(kind, count)` pairs on one machine.
 pub(super) type Load = Vec<(usize, u32)>;
 
@@ -42,7 +45,9 @@ impl Rows<'_> {
             entries.push((row, f64::from(count.min(self.counts[kind]))));
             let class = self.kinds[kind].class;
             if entered.replace(class) != Some(class) {
-                entries.extend(self.setup_rows[class].iter().zip([1.0, -1.0]).filter_map(|(row, sign)| Some(((*row)?, sign))));
+                entries.extend(
+                    self.setup_rows[class].iter().zip([1.0, -1.0]).filter_map(|(row, sign)| Some(((*row)?, sign))),
+                );
             }
         }
         Column { cost: 1.0, entries }
@@ -74,11 +79,16 @@ impl Pricing for Rows<'_> {
         let cells = |time: u64| (time / self.unit) as usize;
         let classes = self.simple.classes().iter().zip(self.setup_prices(prices));
         let entries = classes.map(|(class, price)| (cells(class.setup), price as f32)).collect();
-        let item = |((kind, &count), price): ((&Kind, &u32), f64)| Item { class: kind.class, weight: cells(kind.duration), value: price as f32, count };
+        let item = |((kind, &count), price): ((&Kind, &u32), f64)| Item {
+            class: kind.class,
+            weight: cells(kind.duration),
+            value: price as f32,
+            count,
+        };
         let items: Vec<_> = self.kinds.iter().zip(&self.counts).zip(self.job_prices(prices)).map(item).collect();
         let room = cells(self.guess);
         meter.spend(self.table.fill(items.into_iter(), entries, room) / 2 + 120 * self.kinds.len());
-        let count = 4 + (self.present.len() as f64 * crate::tune("COLS", 0.3)) as usize;
+        let count = 4 + self.present.len() / 3;
         meter.spend(count * (200 + 8 * self.present.len()));
         let columns = self.table.best_loads(room, count).map(|load| self.column(&load)).collect();
         (self.table.best(room).into(), columns)
@@ -92,7 +102,14 @@ pub(super) struct Relaxation<'a> {
 
 impl<'a> Relaxation<'a> {
     /// Starts from those of the known loads that fit.
-    pub fn new(simple: &'a Instance, kinds: &'a [Kind], demand: &Demand, guess: u64, unit: u64, known: &[Load]) -> Self {
+    pub fn new(
+        simple: &'a Instance,
+        kinds: &'a [Kind],
+        demand: &Demand,
+        guess: u64,
+        unit: u64,
+        known: &[Load],
+    ) -> Self {
         let (mut amounts, mut prices) = (Vec::new(), Vec::new());
         let mut add_row = |amount: f64, size: u64| {
             amounts.push(amount);
@@ -100,17 +117,22 @@ impl<'a> Relaxation<'a> {
             amounts.len() - 1
         };
         let jobs = kinds.iter().zip(&demand.counts);
-        let job_row: Vec<_> = jobs.map(|(kind, &count)| (count > 0).then(|| add_row(count.into(), kind.duration))).collect();
+        let job_row: Vec<_> =
+            jobs.map(|(kind, &count)| (count > 0).then(|| add_row(count.into(), kind.duration))).collect();
         let setup_rows = (simple.classes().iter().zip(&demand.ranges))
             .map(|(class, &(least, most))| {
                 let is_capped = most < simple.machines() as u64;
-                [(least > 0 && class.setup > 0).then(|| add_row(least as f64, class.setup)), is_capped.then(|| add_row(-(most as f64), 0))]
+                [
+                    (least > 0 && class.setup > 0).then(|| add_row(least as f64, class.setup)),
+                    is_capped.then(|| add_row(-(most as f64), 0)),
+                ]
             })
             .collect();
         let present: Vec<usize> = (0..kinds.len()).filter(|&kind| job_row[kind].is_some()).collect();
         // A job may stand in for a shorter one of its class. Saying so steadies the prices.
         let neighbours = (1..present.len()).filter(|&row| kinds[present[row - 1]].class == kinds[present[row]].class);
-        let stand_ins: Vec<_> = neighbours.map(|row| Column { cost: 0.0, entries: vec![(row - 1, -1.0), (row, 1.0)] }).collect();
+        let stand_ins: Vec<_> =
+            neighbours.map(|row| Column { cost: 0.0, entries: vec![(row - 1, -1.0), (row, 1.0)] }).collect();
         let (counts, table) = (demand.counts.clone(), Knapsack::default());
         let rows = Rows { simple, kinds, counts, present, job_row, setup_rows, guess, unit, table };
         let loads = known.iter().filter(|load| rows.fits(load)).map(|load| rows.column(load));
@@ -124,8 +146,8 @@ impl<'a> Relaxation<'a> {
         rows * (rows + 1000)
     }
 
-    pub fn resume(&mut self, machines: f64, precision: f64, meter: &mut Meter) -> Progress {
-        self.generation.resume(&mut self.rows, machines, precision, meter)
+    pub fn resume(&mut self, machines: f64, meter: &mut Meter) -> Progress {
+        self.generation.resume(&mut self.rows, machines, PRECISION, meter)
     }
 
     /// The loads in use, with the share of a machine that each has.
@@ -142,7 +164,8 @@ impl<'a> Relaxation<'a> {
     /// Prices for the rows, or else the best so far, as integers. One machine's are worth less than 2^30.
     pub fn integer_prices(&self, prices: Option<&[f64]>) -> Prices {
         let prices = prices.unwrap_or(&self.generation.center);
-        let (jobs, setups): (Vec<_>, Vec<_>) = (self.rows.job_prices(prices).collect(), self.rows.setup_prices(prices).collect());
+        let (jobs, setups): (Vec<_>, Vec<_>) =
+            (self.rows.job_prices(prices).collect(), self.rows.setup_prices(prices).collect());
         let of_jobs = jobs.iter().zip(&self.rows.counts).map(|(price, &count)| price * f64::from(count));
         let total = of_jobs.chain(setups.iter().map(|price| price.abs())).sum();
         Prices { jobs: lp::to_integers(&jobs, total), setups: lp::to_integers(&setups, total) }

@@ -11,6 +11,9 @@ const SMOOTHING: f64 = 0.8;
 /// Differences in machines below this share are rounding noise.
 const NOISE: f64 = 2e-6;
 
+/// Pricing with a table this large takes a few milliseconds.
+const MOST_CELLS: usize = 1 << 23;
+
 /// Finds the columns that are worth most at given prices.
 pub(crate) trait Pricing {
     /// The most value that any column has per machine, and some of the best columns.
@@ -66,7 +69,8 @@ impl Generation {
             };
             let (most, columns) = pricing.price(&prices, meter);
             let is_first = self.needed.is_none();
-            let needed = prices.iter().zip(&self.demand).map(|(price, demand)| price * demand).sum::<f64>() / most.max(1e-9);
+            let needed =
+                prices.iter().zip(&self.demand).map(|(price, demand)| price * demand).sum::<f64>() / most.max(1e-9);
             let is_better = self.needed.is_none_or(|best| needed > best);
             if is_better {
                 self.center = prices.iter().map(|price| price / most.max(1e-9)).collect();
@@ -100,19 +104,31 @@ impl Generation {
 pub(crate) struct Bisection {
     /// The least guess at which the machines seemed to suffice.
     pub sufficient: u64,
+    /// The size of the pricing table. It starts small, which is quick but rounds in the machines' favour.
+    pub cells: usize,
 }
 
 impl Default for Bisection {
     fn default() -> Self {
-        Self { sufficient: u64::MAX }
+        Self { sufficient: u64::MAX, cells: 1 << 19 }
     }
 }
 
 impl Bisection {
     /// A guess in `low..=ceiling`, unless there is nothing left worth asking.
     pub fn next(&self, low: u64, ceiling: u64) -> Option<u64> {
-        let high = ceiling.min(self.sufficient.checked_sub(1 + (low >> 16))?);
+        let high = ceiling.min(self.sufficient.checked_sub(1 + (low >> 18))?);
         Some(low + high.checked_sub(low)? / 2)
+    }
+
+    /// Starts again with a larger table, a little above `low`, unless the table is at its largest.
+    pub fn refine(&mut self, low: u64, unit: u64) -> bool {
+        let can_grow = self.cells < MOST_CELLS;
+        if can_grow {
+            // Each item of a load was rounded by less than a unit.
+            (self.cells, self.sufficient) = (4 * self.cells, low.saturating_add(unit.saturating_mul(8)));
+        }
+        can_grow
     }
 }
 

@@ -43,7 +43,15 @@ impl Simplex {
         let unit = |row, cost, amount| Column { cost, entries: vec![(row, amount)] };
         let columns = (0..rows).flat_map(|row| [unit(row, 0.0, -1.0), unit(row, ARTIFICIAL_COST, 1.0)]).collect();
         let (inverse, none) = (vec![0.0; rows * rows], Vec::new);
-        let mut simplex = Self { columns, basis: none(), inverse, values: vec![], duals: vec![], shortlist: none(), entries: 2 * rows };
+        let mut simplex = Self {
+            columns,
+            basis: none(),
+            inverse,
+            values: vec![],
+            duals: vec![],
+            shortlist: none(),
+            entries: 2 * rows,
+        };
         for (row, &amount) in demand.iter().enumerate() {
             // Slightly unequal demands keep degenerate pivots from cycling.
             let amount = amount - 1e-7 * (1.0 + (row * 7919 % 1009) as f64 / 1009.0);
@@ -70,7 +78,11 @@ impl Simplex {
 
     /// The real columns in use, with their values.
     pub fn solution(&self) -> impl Iterator<Item = (&Column, f64)> {
-        let used = self.basis.iter().zip(&self.values).filter(|(column, value)| **column >= 2 * self.basis.len() && **value > 1e-5);
+        let used = self
+            .basis
+            .iter()
+            .zip(&self.values)
+            .filter(|(column, value)| **column >= 2 * self.basis.len() && **value > 1e-5);
         used.map(|(&column, &value)| (&self.columns[column], value)).filter(|used| used.0.cost > 0.0)
     }
 
@@ -120,7 +132,8 @@ impl Simplex {
         meter.spend(rows * (14 + self.columns[entering].entries.len() / 2));
         // Harris's test: among the rows that nearly tie, the largest pivot leaves.
         let candidates = || (0..rows).filter(|&row| direction[row] > LEAST_PIVOT);
-        let limit = candidates().map(|row| (self.values[row] + TOLERANCE) / direction[row]).fold(f64::INFINITY, f64::min);
+        let limit =
+            candidates().map(|row| (self.values[row] + TOLERANCE) / direction[row]).fold(f64::INFINITY, f64::min);
         let tied = candidates().filter(|&row| self.values[row] / direction[row] <= limit);
         let Some(leaving) = tied.max_by(|&a, &b| direction[a].total_cmp(&direction[b])) else {
             // No cost is negative, so only rounding can make a column look unbounded.

@@ -1,18 +1,29 @@
 //! Chooses the groups of classes first, then fills each group on its own and anneals the result.
 //!
 //! With heavy setups the number of split classes decides the makespan, and moving single jobs hardly ever changes it.
+//! The constants come from the same random search as the annealer's.
 
+mod fill;
 mod partition;
 
 use super::cooling::{Cooling, between};
 use super::{Annealer, Standing};
 use crate::bounds::components::Bins;
-use crate::construct::{Packer, greedy};
-use crate::instance::Builder;
-use crate::{Instance, Meter, Part, Random, tune};
+use crate::{Instance, Meter, Part, Random};
 use partition::{Group, Partition, components};
 
 const MOVES_PER_STAGE: usize = 256;
+/// Moves for each class in the first cycle and in the longest. Cycles grow only when they fail.
+const LENGTH: (f64, f64) = (60.0, 20_000.0);
+/// The least and the most of the way to the bound that one cycle aims for.
+const STRIDE: (f64, f64) = (0.03, 0.45);
+/// A cycle's first temperature, in setups, and the share of it that is left at the end.
+const HOT: (f64, f64) = (0.007, 0.065);
+const COOLING: f64 = 0.026;
+/// The best groups may not suit the real jobs, so this share of cycles looks for others that are slightly worse.
+const LOOSE_CYCLES: f64 = 0.26;
+/// While records come easily the next soon outdoes the last, so one is filled only after this growth in work.
+const FILL_SPACING: f64 = 1.35;
 
 pub(crate) struct Grouper<'a> {
     instance: &'a Instance,
@@ -20,9 +31,7 @@ pub(crate) struct Grouper<'a> {
     random: Random,
     partition: Option<Partition>,
     cooling: Cooling,
-    /// The moves in the next cycle.
     length: f64,
-    /// The share of the way to the bound that the next cycle may aim for.
     stride: f64,
     spent: u64,
     next_fill: u64,
@@ -35,7 +44,8 @@ impl<'a> Grouper<'a> {
     /// There is nothing to choose without setups or classes to split. Weights must also fit in signed integers.
     pub fn new(instance: &'a Instance, simple: &'a Instance, seed: u64, without: &[Part]) -> Option<Self> {
         let classes = instance.classes();
-        let is_of_use = classes.len() > 1 && classes.iter().all(|class| class.setup > 0) && 2 * classes.len() <= instance.len();
+        let is_of_use =
+            (2..=instance.len() / 2).contains(&classes.len()) && classes.iter().all(|class| class.setup > 0);
         let is_safe = instance.total().checked_mul(8 * instance.machines() as u64).is_some();
         (is_of_use && is_safe).then(|| Self {
             instance,
@@ -43,43 +53,29 @@ impl<'a> Grouper<'a> {
             random: Random::new(seed),
             partition: None,
             cooling: Cooling::default(),
-            length: tune("GLEN", 65.0) * classes.len() as f64,
-            stride: 0.3,
- spent: 0,
- next_fill: 0,
+            length: LENGTH.0 * classes.len() as f64,
+            stride: STRIDE.1 / 1.5,
+            spent: 0,
+            next_fill: 0,
             best: None,
             polisher: Annealer::new(simple, !seed, without),
         })
     }
 
     pub fn work(&mut self, standing: &Standing, meter: &mut Meter) {
-        while meter.is_live() && self.polisher.found.as_ref().is_none_or(|found| found.0 > *standing.guesses.start()) {
-            if self.polisher.start.is_some() || !self.polisher.is_between_cycles() {
+        while meter.is_live() && !self.polisher.is_done(standing) {
+            if self.polisher.is_busy() {
                 self.polisher.work(standing, true, meter);
                 continue;
             }
-            let Some(mut partition) = self.partition.take().or_else(|| self.begin_cycle(standing, meter)) else { return };
+            let Some(mut partition) = self.partition.take().or_else(|| self.begin_cycle(standing, meter)) else {
+                break;
+            };
             partition.anneal(MOVES_PER_STAGE, &self.cooling, &mut self.random, meter);
-            if !partition.fits() && self.cooling.cool() {
-                self.partition = Some(partition);
-                continue;
-            }
-            let makespan = partition.makespan();
-            let is_record = self.best.as_ref().is_none_or(|best| makespan < best.0);
-            if partition.fits() {
-                self.stride = (self.stride * tune("GUP", 1.5)).min(tune("GSTEP", 0.45));
+            if partition.fits() || !self.cooling.cool() {
+                self.end_cycle(partition, *standing.guesses.end(), meter);
             } else {
-                self.stride = (self.stride * tune("GDOWN", 0.77)).max(tune("GMIN", 0.03));
-                self.length = (self.length * tune("GGROW", 1.13)).min(2e4 * self.instance.classes().len() as f64);
-            }
-            // While records come easily, the next will soon outdo this one.
-            let is_worth_filling = !is_record || meter.used() + self.spent >= self.next_fill;
-            if makespan <= *standing.guesses.end() && is_worth_filling {
-                self.polisher.start = self.fill(&partition.groups, makespan, meter).map(|plan| self.simple.from_origin(&plan));
-                self.next_fill = ((meter.used() + self.spent) as f64 * tune("GFILL", 1.35)) as u64;
-            }
-            if self.best.as_ref().is_none_or(|best| makespan <= best.0) {
-                self.best = Some((makespan, partition.groups));
+                self.partition = Some(partition);
             }
         }
         self.spent += meter.used();
@@ -87,59 +83,44 @@ impl<'a> Grouper<'a> {
 
     fn begin_cycle(&mut self, standing: &Standing, meter: &mut Meter) -> Option<Partition> {
         meter.spend(5 * self.instance.len() + 150 * self.instance.classes().len());
-        let (floor, ceiling) = (*standing.guesses.start(), *standing.guesses.end());
+        let (floor, ceiling, random) = (*standing.guesses.start(), *standing.guesses.end(), &mut self.random);
         let (groups, reached) = match &self.best {
             Some((makespan, groups)) if *makespan <= ceiling => (groups.clone(), *makespan),
             _ => (components(self.instance, &self.simple.to_origin(standing.plan)), ceiling),
         };
-        // Mostly aim a little below the best groups. Those may not suit the real jobs, so now and then allow others.
-        let share = self.stride * between(0.3, 1.0, &mut self.random);
-        let guess = if reached < ceiling && self.random.unit() < tune("GLOOSE", 0.32) {
-            reached + (self.random.unit() * (ceiling - reached) as f64 * 0.7) as u64
+        let guess = if reached < ceiling && random.unit() < LOOSE_CYCLES {
+            reached + (0.7 * random.unit() * (ceiling - reached) as f64) as u64
         } else {
+            let share = self.stride * between((0.3, 1.0), random);
             reached.saturating_sub((share * reached.saturating_sub(floor) as f64).ceil() as u64)
         };
         let bins = Bins::at(self.instance, guess.max(floor))?;
-        let scale = bins.setup.min(bins.stride) as f64;
-        let hot = scale * between(tune("GLOW", 0.007), tune("GHIGH", 0.07), &mut self.random);
-        let cold = (hot * tune("GCOLD", 0.027)).min(0.2 * (ceiling + 1 - floor) as f64);
+        let hot = bins.setup.min(bins.stride) as f64 * between(HOT, random);
+        let cold = (hot * COOLING).min(0.2 * (ceiling + 1 - floor) as f64);
         self.cooling = Cooling::new(hot, cold, 2 + self.length as usize / MOVES_PER_STAGE);
-        let spare = usize::from(self.random.unit() < tune("GADD", 0.6));
-        let reach = 1.5 + groups.len() as f64 * tune("GSPARE", 0.2) * self.stride;
-        let wanted = (groups.len() as f64 + tune("GBIAS", 0.35) + reach * (1.7 * self.random.unit() - 0.7)) as usize;
-        let mut partition = Partition::new(bins, groups, wanted, spare, &mut self.random);
+        // More groups leave more slack, but are harder to fill. Try about as many as the best has, and rather more.
+        let reach = 1.5 + 0.2 * self.stride * groups.len() as f64;
+        let wanted = (groups.len() as f64 + 0.35 + reach * (1.7 * random.unit() - 0.7)) as usize;
+        let mut partition = Partition::new(bins, groups, wanted, random.below(2), random);
         if partition.fits() {
-            partition.shake(&mut self.random);
+            partition.shake(random);
         }
         Some(partition)
     }
 
-    /// Packs each group at the least capacity that works, of a few from `makespan` up.
-    fn fill(&mut self, groups: &[Group], makespan: u64, meter: &mut Meter) -> Option<Vec<u32>> {
-        let (mut plan, mut first) = (vec![0; self.instance.len()], 0);
-        for group in groups {
-            let mut builder = Builder::default();
-            for class in group.classes.iter().map(|&class| &self.instance.classes()[class as usize]) {
-                builder.class(class.setup, self.instance.jobs_of(class));
-            }
-            let part = builder.finish(group.machines as usize);
-            meter.spend(200 + 5 * part.len());
-            let mut own = greedy(&part);
-            if part.machines() > 1 {
-                let packed = meter.overdraw(|meter| {
-                    let mut packer = Packer::new(&part, self.random.bits(), meter);
-                    let rises = (0..10).map(|level| if level < 2 { 0 } else { ((part.longest_with_setup() >> 10) + 1) << (level - 2) });
-                    rises.into_iter().find_map(|rise| packer.pack(makespan + rise, 16, meter))
-                });
-                own = packed.unwrap_or(own);
-                if meter.is_halted() {
-                    return None;
-                }
-            }
-            own.iter_mut().for_each(|machine| *machine += first);
-            part.write_to_origin(&own, &mut plan);
-            first += group.machines as u32;
+    fn end_cycle(&mut self, partition: Partition, ceiling: u64, meter: &mut Meter) {
+        self.stride = (self.stride * if partition.fits() { 1.5 } else { 0.8 }).clamp(STRIDE.0, STRIDE.1);
+        if !partition.fits() {
+            self.length = (1.14 * self.length).min(LENGTH.1 * self.instance.classes().len() as f64);
         }
-        Some(plan)
+        let (makespan, record) = (partition.makespan(), self.best.as_ref().map_or(u64::MAX, |best| best.0));
+        if makespan <= ceiling && (makespan >= record || self.spent + meter.used() >= self.next_fill) {
+            let plan = fill::fill(self.instance, &partition.groups, makespan..=ceiling, &mut self.random, meter);
+            self.polisher.start = plan.map(|plan| self.simple.from_origin(&plan));
+            self.next_fill = ((self.spent + meter.used()) as f64 * FILL_SPACING) as u64;
+        }
+        if makespan <= record {
+            self.best = Some((makespan, partition.groups));
+        }
     }
 }

@@ -53,7 +53,9 @@ impl Partition {
     pub fn new(bins: Bins, mut groups: Vec<Group>, wanted: usize, spare: usize, random: &mut Random) -> Self {
         let machines: i64 = groups.iter().map(|group| group.machines).sum();
         let over = bins.weights.iter().sum::<u64>().saturating_sub((machines as u64).saturating_mul(bins.stride));
-        let count = (over.div_ceil(bins.setup) as usize + spare).max(wanted).clamp(1, bins.weights.len().min(machines as usize));
+        let count = (over.div_ceil(bins.setup) as usize + spare)
+            .max(wanted)
+            .clamp(1, bins.weights.len().min(machines as usize));
         while groups.len() > count {
             let Group { classes, machines, .. } = groups.swap_remove(random.below(groups.len()));
             let host = random.below(groups.len());
@@ -63,7 +65,13 @@ impl Partition {
         while groups.len() < count {
             let first = random.below(groups.len());
             let mut around = (0..groups.len()).map(|offset| (first + offset) % groups.len());
-            let Some(donor) = around.clone().find(|&at| groups[at].machines > 1 && groups[at].classes.len() > 1).or_else(|| around.find(|&at| groups[at].machines > 1)) else { break };
+            let Some(donor) = around
+                .clone()
+                .find(|&at| groups[at].machines > 1 && groups[at].classes.len() > 1)
+                .or_else(|| around.find(|&at| groups[at].machines > 1))
+            else {
+                break;
+            };
             let donor = &mut groups[donor];
             let classes = donor.classes.split_off(donor.classes.len() / 2);
             let weight = classes.iter().map(|&class| bins.weights[class as usize]).sum();
@@ -77,7 +85,8 @@ impl Partition {
             let weight: u64 = group.classes.iter().map(|&class| bins.weights[class as usize]).sum();
             group.excess = weight as i64 - bins.setup as i64 - group.machines * bins.stride as i64;
         }
-        let mut by_remainder: Vec<_> = bins.weights.iter().map(|weight| (weight % bins.stride) as i64).zip(0..).collect();
+        let mut by_remainder: Vec<_> =
+            bins.weights.iter().map(|weight| (weight % bins.stride) as i64).zip(0..).collect();
         by_remainder.sort_unstable();
         let overloaded = Overloaded::new(groups.iter().map(|group| group.excess > 0));
         Self { groups, bins, group_of, by_remainder, overloaded }
@@ -112,16 +121,26 @@ impl Partition {
     fn try_exchange(&mut self, cooling: &Cooling, random: &mut Random) -> Option<()> {
         let (bits, stride) = (random.bits(), self.bins.stride as i64);
         let draw = |shift: u32| (bits >> shift) as u8;
-        let from = if draw(0) < 64 && !self.fits() { random.pick(self.overloaded.members()) as usize } else { random.below(self.groups.len()) };
-        let pick = |group: usize, random: &mut Random| self.groups[group].classes.get(random.below(self.groups[group].classes.len())).copied();
-        let weight = |classes: &[Option<u32>]| classes.iter().flatten().map(|&class| self.bins.weights[class as usize] as i64).sum::<i64>();
+        let from = if draw(0) < 64 && !self.fits() {
+            random.pick(self.overloaded.members()) as usize
+        } else {
+            random.below(self.groups.len())
+        };
+        let pick = |group: usize, random: &mut Random| {
+            self.groups[group].classes.get(random.below(self.groups[group].classes.len())).copied()
+        };
+        let weight = |classes: &[Option<u32>]| {
+            classes.iter().flatten().map(|&class| self.bins.weights[class as usize] as i64).sum::<i64>()
+        };
         let first = pick(from, random).filter(|_| draw(8) >= 24);
         let out = [first, pick(from, random).filter(|&second| draw(16) < 80 && Some(second) != first)];
         let (to, back) = if draw(24) < 170 {
             let excess = if draw(32) < 190 { self.groups[from].excess } else { 0 };
             let wanted = (weight(&out) - excess).rem_euclid(stride);
             let middle = self.by_remainder.partition_point(|entry| entry.0 < wanted);
-            let class = self.by_remainder[(middle + 3 * self.by_remainder.len() + random.below(6) - 3) % self.by_remainder.len()].1;
+            let class = self.by_remainder
+                [(middle + 3 * self.by_remainder.len() + random.below(6) - 3) % self.by_remainder.len()]
+            .1;
             (self.group_of[class as usize] as usize, [Some(class), None])
         } else {
             let to = random.below(self.groups.len());
@@ -140,7 +159,9 @@ impl Partition {
         if !cooling.accepts(rise as f64, random) {
             return None;
         }
-        for (classes, (old, new), excess, machines) in [(out, (from, to), left, -given), (back, (to, from), right, given)] {
+        for (classes, (old, new), excess, machines) in
+            [(out, (from, to), left, -given), (back, (to, from), right, given)]
+        {
             for class in classes.into_iter().flatten() {
                 let place = self.groups[old].classes.iter().position(|&other| other == class)?;
                 self.groups[old].classes.swap_remove(place);

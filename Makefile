@@ -1,0 +1,55 @@
+# Every target makes its own environment in .venv, with a release build. Only Python 3.11+ and Rust are needed.
+PYTHON ?= python3
+BIN := .venv/bin
+SOURCES := Cargo.toml Cargo.lock pyproject.toml $(shell find rust -name '*.rs' -o -name Cargo.toml)
+export PYO3_PYTHON := $(CURDIR)/$(BIN)/python
+
+.PHONY: demo test lint packaging soak fuzz bench
+
+demo: .venv/built
+	$(BIN)/changeover solve examples/orders.csv --machines 4 --setup 30
+
+test: lint
+	cargo test --locked --workspace --exclude changeover-bindings
+	$(BIN)/pytest
+
+lint: .venv/built .venv/dev
+	cargo fmt --check
+	cargo clippy --locked --workspace --all-targets -- -D warnings
+	RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps -p changeover-core
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/python -m mypy.stubtest changeover._core
+
+# Installs the sdist outside the checkout, with the oldest dependencies that we declare.
+packaging: .venv/built
+	$(BIN)/python tests/install_check.py sdist
+
+# Every Rust property test, on a million instances each.
+soak:
+	CHANGEOVER_CASES=1000000 cargo test --locked -p changeover-core --lib
+
+SECONDS ?= 600
+fuzz: .venv/built .venv/dev
+	$(BIN)/python tests/fuzz.py readers $(SECONDS)
+	$(BIN)/python tests/fuzz.py boundary $(SECONDS)
+
+# make bench ARGS="--folder my/instances" compares on your own files.
+bench: .venv/built .venv/bench
+	$(BIN)/python benches/compare.py $(ARGS)
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/tools: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet "pip>=25.1" "maturin>=1.12.3,<2"
+	touch $@
+
+.venv/built: $(SOURCES) .venv/tools
+	VIRTUAL_ENV="$(CURDIR)/.venv" $(BIN)/maturin develop --release --locked --quiet
+	touch $@
+
+.venv/dev .venv/bench: pyproject.toml .venv/tools
+	$(BIN)/python -m pip install --quiet --group $(@F)
+	touch $@

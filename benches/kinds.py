@@ -1,0 +1,95 @@
+"""Seeded instances for the benchmarks."""
+
+from __future__ import annotations
+
+import statistics
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import changeover as co
+from changeover._generate import generate
+
+SHOP_SIZES = [
+    (30, 6, 4),
+    (60, 12, 5),
+    (100, 8, 12),
+    (200, 30, 10),
+    (200, 15, 40),
+    (500, 60, 25),
+    (1000, 40, 50),
+    (2000, 300, 100),
+    (5000, 150, 200),
+    (10000, 500, 100),
+]
+
+
+def shops(seed: int = 0) -> dict[str, co.Instance]:
+    """Ten sizes, each with a light, a middling and a heavy setup, and even or Zipf class sizes."""
+    instances = {}
+    for jobs, classes, machines in SHOP_SIZES:
+        for weight, share in [("light", 0.04), ("middling", 0.2), ("heavy", 1.0)]:
+            number = len(instances)
+            longest = 1000 if number % 2 else 100
+            setup = round(share * longest / 2 * jobs / classes)
+            instance = generate(
+                jobs, classes, machines, setup, longest=longest, zipf=number % 5 in (0, 3), seed=100 * seed + number
+            )
+            instances[f"shop {jobs}x{classes}x{machines} {weight}"] = instance
+    return instances
+
+
+def tight(seed: int = 0) -> dict[str, co.Instance]:
+    """Few jobs on each machine: with a setup per class, and with every job its own class."""
+    random, instances = np.random.default_rng(seed), {}
+    for jobs, classes, machines in [(50, 5, 14), (100, 10, 27), (100, 5, 12), (200, 10, 55)]:
+        setups = dict(enumerate(random.integers(20, 190, classes).tolist()))
+        durations, labels = random.integers(150, 301, jobs), random.integers(0, classes, jobs)
+        instances[f"per class {jobs}x{classes}x{machines}"] = co.Instance(
+            durations, labels, machines=machines, setup=setups
+        )
+    for jobs, machines in [(36, 12), (90, 30), (160, 64), (220, 80)]:
+        durations = np.maximum(random.normal(400, 90, jobs).round(), 1)
+        instances[f"singles {jobs}x{machines}"] = co.Instance(durations, range(jobs), machines=machines, setup=30)
+    return instances
+
+
+def from_folder(folder: Path) -> dict[str, co.Instance]:
+    return {file.stem: co.read(file) for file in sorted(folder.glob("*.json"))}
+
+
+def large(shape: str, jobs: int) -> dict[str, Any]:
+    """The arguments of a large instance."""
+    random = np.random.default_rng(0)
+    plain = {
+        "durations": random.integers(1, 10**6 + 1, jobs),
+        "classes": random.integers(0, max(jobs // 100, 1), jobs),
+        "machines": max(jobs // 1000, 2),
+        "setup": 2 * 10**6,
+    }
+    return plain | LARGE_SHAPES[shape](jobs, plain, random)
+
+
+LARGE_SHAPES: dict[str, Callable[[int, dict[str, Any], np.random.Generator], dict[str, Any]]] = {
+    "plain": lambda *_: {},
+    "string labels": lambda jobs, plain, _: {"classes": np.char.add("c", plain["classes"].astype("U7"))},
+    "one giant class": lambda jobs, *_: {"classes": np.zeros(jobs, int)},
+    "every job its own class": lambda jobs, *_: {"classes": np.arange(jobs)},
+    "three jobs to a machine": lambda jobs, *_: {"machines": jobs // 3, "setup": 10**5},
+    "heavy tails": lambda jobs, _, random: {"durations": np.minimum(1000 * random.pareto(1.1, jobs), 4e8).round()},
+    "setups far above the jobs": lambda *_: {"setup": 10**9},
+    "fine float ticks": lambda jobs, _, random: {"durations": random.random(jobs), "setup": 2.0},
+}
+
+
+def seconds(work: Callable[[], object], runs: int = 3) -> float:
+    """The median of a few runs."""
+    times = []
+    for _ in range(runs):
+        began = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - began)
+    return statistics.median(times)

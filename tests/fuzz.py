@@ -1,0 +1,242 @@
+"""Seeded fuzzing: only `InputError`, or an error that is an answer, may come out.
+
+.venv/bin/python tests/fuzz.py readers 600
+.venv/bin/python tests/fuzz.py boundary 600 [first seed]
+"""
+
+import contextlib
+import io
+import random
+import sys
+import tempfile
+import time
+import traceback
+import warnings
+import zipfile
+from decimal import Decimal
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+
+import changeover as co
+from support import check
+
+FIXTURES = Path(__file__).parent / "fixtures" / "v1"
+TEXTS = [
+    b"Title\r\nsep=;\r\norder;product;time (min);changeover (h);qty;arrival\r\n1;a;1.200,5;0,5;1;0\r\nTotal;;3\r\n",
+    b"job\tfamily\tduration\nx\ta\t1:02:03\ny\tb\t0:00:07.5\n",
+    b"id,machine,start\n007,0,3\n",
+    b'{"a/b.py::T::t[x::y]": 0.5, "c.py::t": 2}',
+    b'[["a.py::t", 1.5], ["b.py::t", 2]]',
+    b'[{"id": 1, "class": "a", "duration": 2, "setup": 1}]',
+]
+TOKENS = [
+    *(bytes([byte]) for byte in b",;\t|\n\r\"' .:-+=e09[]{}<>/\\\0\xff\x81"),
+    *b"nan inf null true 1e999 1e-999 -0 1,234 1:30 min (s) Total setup id class duration machine end qty".split(),
+    *(b"9" * length for length in (10, 18, 19, 40, 400, 5000)),
+    *(
+        b"\xef\xbb\xbf",
+        b"\xff\xfe",
+        b"\\ud800",
+        b'\'"\\ud800"',
+        b"XFD1048576",
+        b' t="s"',
+        b' t="d"',
+        b' t="e"',
+        b"[]",
+        b"{}",
+        "²٣".encode(),
+    ),
+]
+ODD = [
+    *(
+        None,
+        True,
+        "",
+        "1",
+        "a",
+        "\ud800",
+        b"a",
+        [],
+        [1],
+        (),
+        {},
+        {1: 2},
+        object(),
+        1j,
+        Decimal("NaN"),
+        Decimal("1.5"),
+        Fraction(1, 3),
+    ),
+    *(-1, -0.0, 0, 1, 3, 0.1, 1 / 3, 5e-324, 1e-300, 1e18, 1e308, float("nan"), float("inf")),
+    *(2**31, 2**32, 2**53 + 1, 2**61, 2**62 - 1, 2**62, 2**63, 2**64, 2**127, 10**400, 10**5000),
+    *(
+        np.int8(3),
+        np.uint64(2**63),
+        np.float16(2.5),
+        np.float32(0.1),
+        np.bool_(True),
+        np.str_("a"),
+        np.timedelta64(3),
+        np.array(2),
+        np.ones((2, 2)),
+    ),
+]
+TYPES = ["i1", "u8", ">i8", "f2", "f4", "g", "c8", "?", "O", "U", ">U3", "S", "m8[s]", "M8[s]"]
+
+
+def mutated(data, draw):
+    data = bytearray(data)
+    for _ in range(draw.choice([1, 1, 1, 2, 3, 8])):
+        at, source = draw.randrange(len(data) + 1), draw.randrange(len(data) + 1)
+        piece = draw.choice(
+            [draw.choice(TOKENS), draw.choice(TOKENS), b"", draw.randbytes(1), data[source : source + 30]]
+        )
+        data[at : at + draw.choice([0, 0, 1, 1, 3, 12])] = piece
+    return bytes(data)
+
+
+def mutated_workbook(data, draw):
+    buffer = io.BytesIO()
+    victim = draw.choice(["sheet1.xml", "sheet1.xml", "sharedStrings.xml", "workbook.xml", "styles.xml", ".rels"])
+    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(buffer, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, mutated(old.read(name), draw) if name.endswith(victim) else old.read(name))
+    return buffer.getvalue()
+
+
+def readers(draw, folder):
+    data = draw.choice([*(file.read_bytes() for file in sorted(FIXTURES.iterdir())), *TEXTS])
+    data = mutated_workbook(data, draw) if data.startswith(b"PK") and draw.random() < 0.8 else mutated(data, draw)
+    file = folder / draw.choice(["a.csv", "a.csv", "a.csv", "a.json"])
+    file.write_bytes(data)
+    choices = {
+        "decimal": ".,",
+        "clock": ["h:mm"],
+        "encoding": ["utf-16", "cp932", "utf-7", "idna", "hex"],
+        "sheet": [0, "x"],
+    }
+    options = {name: draw.choice(values) for name, values in choices.items() if draw.random() < 0.05}
+    with contextlib.suppress(co.InputError, co.InvalidSchedule):
+        co.Schedule.read(file, co.read(FIXTURES / "instance.json"), **options).write(folder / "plan.csv")
+    columns = draw.choice([None, None, {"quantity": "qty"}, {"class": None}, {"id": None, "release": None}])
+    instance = co.read(
+        file,
+        machines=2,
+        setup=draw.choice([None, 1]),
+        columns=columns,
+        group_by=draw.choice(["class", "directory"]),
+        **options,
+    )
+    co.simulate(instance, method="greedy").schedule.validate()
+    instance.write(folder / "again.json")
+    assert co.read(folder / "again.json") == instance
+
+
+def boundary(draw, folder):
+    def value(usual):
+        return draw.choice(ODD) if draw.random() < 0.02 else usual
+
+    def column(values):
+        values = [draw.choice(ODD) if draw.random() < 0.2 / (len(values) + 5) else usual for usual in values]
+        if draw.random() < 0.15:
+            with contextlib.suppress(Exception):
+                return np.repeat(np.array(values).astype(draw.choice(TYPES)), 2)[::2]
+        return value(values)
+
+    jobs = draw.choice([0, 1, 2, 5, 9, 20, 45, 120, 400])
+    classes, scale = (
+        draw.randint(1, jobs + 1),
+        draw.choice([1, 1, 3, 100, 10**4, 10**9, 2**61 // (2 * jobs + 1), 2**62 // (jobs + 1), 0.37, 1e-200]),
+    )
+    least = draw.choice([0, 0, 0.5, 0.99])
+
+    def length():
+        return 0 if draw.random() < 0.03 else type(scale)(draw.uniform(least, 1) * (scale + isinstance(scale, int)))
+
+    setup = draw.choice([length(), length() // 20, 30 * length(), {label: value(length()) for label in range(classes)}])
+    instance = co.Instance(
+        column([length() for _ in range(jobs)]),
+        column([draw.randrange(classes) for _ in range(jobs)]),
+        machines=value(draw.choice([1, 2, 3, 7, jobs // 3 + 1, jobs // 2 + 1, jobs + 1])),
+        setup=value(setup),
+        ids=column(list(range(jobs))) if draw.random() < 0.3 else None,
+    )
+    limits = {
+        "eps": value(draw.choice([1, 0.1, 1e-3, 1e-30])),
+        "threads": value(draw.choice([1, 2])),
+        "work_limit": draw.choice([0, 10**5, 10**7, 3 * 10**7]),
+    }
+    options = limits | {
+        "method": value(draw.choice(["auto", "auto", "exact", "block", "fptas", "greedy", "three_halves"])),
+        "gap": value(0),
+        "seed": value(1),
+        "time_limit": value(None),
+    }
+    result = co.solve(instance, **options)
+    result.schedule.validate()
+    other = co.solve(instance, work_limit=10**6, seed=2)
+    assert max(result.lower_bound, other.lower_bound) <= min(result.makespan, other.makespan)
+    if isinstance(result.makespan, int):
+        check(result.schedule)
+    with contextlib.suppress(co.Infeasible, co.Undecided):
+        action = draw.randrange(5)
+        if action == 0:
+            assert co.decide(instance, result.makespan, **limits) is not None
+            co.decide(instance, value(result.lower_bound), **limits)
+        elif action == 1 and jobs < 50:
+            deadline = value(result.makespan)
+            assert co.fewest_machines(instance, deadline, **options).schedule.makespan <= float(
+                min(deadline, 1e300)
+            ) * (1 + 1e-12)
+        elif action == 2 and jobs < 50:
+            timed = instance.replace(releases=column([length() for _ in range(jobs)]))
+            run = co.simulate(timed, policy=value(draw.choice(["eager", "batch"])), **options)
+            run.schedule.validate()
+            assert run.lower_bound <= run.makespan
+        elif action == 3:
+            schedule = co.Schedule.from_assignment(instance, column([draw.randrange(2) for _ in range(jobs)]))
+            schedule.jobs_on(value(0))
+            assert co.solve(instance, **options, initial=schedule).makespan <= schedule.makespan
+        else:
+            scheduler = co.OnlineScheduler(value(2), value(setup), report_finish=True, work_limit=0)
+            for id in range(8):
+                with contextlib.suppress(co.InputError):
+                    scheduler.submit(value(id), value(length()), value(0), release=value(None), setup=value(None))
+                    for start in scheduler.advance(value(id * scale)):
+                        scheduler.finish(value(start.id), value(start.end))
+            scheduler.drain()
+
+
+def attempt(target, seed, folder):
+    """Whether the case was accepted."""
+    with warnings.catch_warnings(), contextlib.suppress(co.InputError):
+        warnings.simplefilter("ignore")
+        target(random.Random(seed), folder)
+        return True
+    return False
+
+
+def main(name, seconds, first="0"):
+    target, seed, found = {"readers": readers, "boundary": boundary}[name], int(first), set()
+    end = time.monotonic() + float(seconds)
+    with tempfile.TemporaryDirectory() as folder:
+        while (began := time.monotonic()) < end:
+            try:
+                attempt(target, seed, Path(folder))
+                assert time.monotonic() - began < 10, "too slow"
+            except KeyboardInterrupt:
+                raise
+            except BaseException as error:  # a panic is no `Exception`
+                place = traceback.extract_tb(error.__traceback__)[-1]
+                if (place.filename, place.lineno) not in found:
+                    found.add((place.filename, place.lineno))
+                    print(f"seed {seed}:", "".join(traceback.format_exception(error, limit=-3))[-900:], flush=True)
+            seed += 1
+    print(f"{name}: {seed - int(first):,} cases, {len(found)} findings")
+    return bool(found)
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))

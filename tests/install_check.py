@@ -1,0 +1,70 @@
+"""Installs the package in a clean environment outside the checkout, and runs the main job there.
+
+    .venv/bin/python tests/install_check.py sdist wheel git
+
+The sdist gets the oldest dependencies that `pyproject.toml` allows, so that those bounds are tested.
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import tomllib
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+FRAME = """
+import changeover as co, pandas
+instance = co.Instance.from_frame(pandas.read_csv("orders.csv"), machines=4, setup=30)
+assert co.solve(instance).schedule.to_frame()["end"].max() == 512
+"""
+
+
+def check(way, folder):
+    # Sharing a target folder spares compiling the dependencies for each way.
+    environment = os.environ | {"CARGO_TARGET_DIR": str(ROOT / "target" / "install")}
+    environment.pop("PYO3_PYTHON", None)
+
+    def run(*command, code=0, cwd=folder):
+        done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True)
+        assert done.returncode == code, f"{command}\n{done.stdout}\n{done.stderr}"
+        return done.stdout + done.stderr
+
+    def oldest(requirements):
+        # Those releases have wheels only for the oldest Python that we support.
+        pin = way == "sdist" and sys.version_info[:2] == (3, 11)
+        return [requirement.replace(">=", "==") if pin else requirement for requirement in requirements]
+
+    run(sys.executable, "-m", "venv", "clean")
+    python, program = folder / "clean/bin/python", folder / "clean/bin/changeover"
+    install = (python, "-m", "pip", "install", "--no-compile")
+    if way == "git":
+        run(*install, f"changeover[all] @ git+{ROOT.as_uri()}")
+    else:
+        maturin = Path(sys.executable).with_name("maturin")
+        run(maturin, "sdist" if way == "sdist" else "build", "--out", folder / "dist", cwd=ROOT)
+        (package,) = (folder / "dist").iterdir()
+        assert way == "sdist" or "cp311-abi3" in package.name
+        run(*install, package, *oldest(PROJECT["dependencies"]))
+    assert list(folder.glob("clean/lib/*/site-packages/changeover/py.typed"))
+
+    shutil.copy(ROOT / "examples/orders.csv", folder)
+    solve = (program, "solve", "orders.csv", "-m", "4", "-s", "30")
+    assert "512 min (optimal)" in run(*solve, "-o", "plan.xlsx")
+    assert "valid" in run(program, "check", "orders.csv", "plan.xlsx", "-s", "30")
+    (folder / "legacy.csv").write_bytes("class,time\nКрасная краска для стен,1\n".encode("cp1251"))
+    assert "not Unicode" in run(program, "solve", "legacy.csv", "-m", "1", "-s", "1")
+    if way != "git":
+        assert "extra 'plot'" in run(*solve, "--gantt", "plan.png", code=2)
+        run(*install, *oldest(PROJECT["dependencies"] + PROJECT["optional-dependencies"]["all"]))
+    run(*solve, "--gantt", "plan.png")
+    run(python, "-c", FRAME)
+    print(f"{way}: installs and runs")
+
+
+if __name__ == "__main__":
+    for way in sys.argv[1:]:
+        with tempfile.TemporaryDirectory() as folder:
+            check(way, Path(folder))

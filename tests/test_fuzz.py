@@ -1,0 +1,11 @@
+"""The first seeds of the fuzzers, and what longer runs have found."""
+
+import pytest
+
+import fuzz
+
+
+@pytest.mark.parametrize(("target", "seeds"), [(fuzz.readers, 400), (fuzz.boundary, 1500)])
+def test_only_input_errors_come_out(target, seeds, tmp_path):
+    accepted = sum(fuzz.attempt(target, seed, tmp_path) for seed in range(seeds))
+    assert seeds / 10 < accepted < seeds

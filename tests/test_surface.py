@@ -1,0 +1,52 @@
+"""Released names, signatures and flags must keep working. Add lines to surface.txt; never change or remove one."""
+
+import argparse
+import dataclasses
+import inspect
+import pkgutil
+import subprocess
+import sys
+from pathlib import Path
+
+import changeover as co
+from changeover import reference
+from changeover._cli.arguments import parser
+
+
+def signature(function):
+    full = inspect.signature(function)
+    bare = [parameter.replace(annotation=parameter.empty) for parameter in full.parameters.values()]
+    return str(full.replace(parameters=bare, return_annotation=full.empty))
+
+
+def surface():
+    yield from (f"module {found.name}" for found in pkgutil.iter_modules(co.__path__) if found.name[0] != "_")
+    for module in (co, reference):
+        for name in module.__all__:
+            thing, path = getattr(module, name), f"{module.__name__}.{name}"
+            if not inspect.isclass(thing):
+                yield path + signature(thing)
+                continue
+            yield f"class {path}({', '.join(base.__name__ for base in thing.__bases__)}){getattr(thing, '_fields', '')}"
+            if dataclasses.is_dataclass(thing):
+                yield from (f"{path}.{field.name}" for field in dataclasses.fields(thing))
+            for member in vars(thing):
+                if member[0] != "_" or (member == "__init__" and not dataclasses.is_dataclass(thing)):
+                    value = getattr(thing, member)
+                    yield f"{path}.{member}{signature(value) if callable(value) else ''}"
+    (commands,) = (action for action in parser()._actions if isinstance(action, argparse._SubParsersAction))
+    for name, command in commands.choices.items():
+        for action in command._actions:
+            choices = "|".join(action.choices or "")
+            yield f"changeover {name} {' '.join(action.option_strings) or action.metavar} {choices} [{action.default}]"
+
+
+def test_the_public_surface_is_pinned():
+    assert sorted(surface()) == Path(__file__).with_name("surface.txt").read_text().splitlines()
+
+
+def test_importing_loads_only_numpy():
+    code = "import sys; before = set(sys.modules); import changeover; print(*set(sys.modules) - before)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    packages = {name.partition(".")[0] for name in loaded} - sys.stdlib_module_names
+    assert {name for name in packages if not name.startswith(("_", "cython"))} == {"changeover", "numpy"}
