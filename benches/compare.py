@@ -85,12 +85,10 @@ def report(outcomes: Outcomes) -> None:
     for words, times in [("all", list(matched.values())), ("where CP-SAT beats greedy", improved)]:
         if times:
             our_time, their_time = (median(column) for column in zip(*times, strict=True))
-            print(
-                f"\nMedian time to CP-SAT's last plan, {words} ({len(times)}): changeover {our_time:.4f} s, CP-SAT {their_time:.3f} s"
-            )
-    print(
-        f"Median length of changeover's run: {median(row[OURS].history[-1][0] for row in rows):.3f} s\n\nWhere changeover loses:"
-    )
+            print(f"\nMedian time to CP-SAT's last plan, {words} ({len(times)}):", end=" ")
+            print(f"changeover {our_time:.4f} s, CP-SAT {their_time:.3f} s")
+    print(f"Median length of changeover's run: {median(row[OURS].history[-1][0] for row in rows):.3f} s")
+    print("\nWhere changeover loses:")
     losses = [f"{name}: CP-SAT's plan after {a:.4f} s, not {b:.4f} s" for name, (a, b) in matched.items() if a > b]
     for name, row in outcomes.items():
         losses += [f"{name}: {s} has a better plan" for s, o in row.items() if final(o) < final(row[OURS])]

@@ -52,9 +52,8 @@ def patience() -> None:
     pairs = [(co.solve(instance), co.solve(instance, time_limit=10)) for instance in shops(2).values()]
     excess = [max(brief.makespan / long.makespan - 1, 0) for brief, long in pairs]
     times = [brief.runtime for brief, _ in pairs]
-    print(
-        f"default over 10 s: mean {mean(excess):.3%}, worst {max(excess):.2%}; median {median(times):.2f} s, longest {max(times):.2f} s"
-    )
+    print(f"default over 10 s: mean {mean(excess):.3%}, worst {max(excess):.2%}")
+    print(f"default run: median {median(times):.2f} s, longest {max(times):.2f} s")
 
 
 def exact() -> None:

@@ -106,7 +106,7 @@ def limits() -> None:
         "5,000 jobs": shops()["shop 5000x150x200 middling"],
         "200 jobs": generate(200, 15, 45, 4_000_003, longest=10**7),
     }
-    cases |= {f"{jobs:,} jobs": co.Instance(**large("three jobs to a machine", jobs)) for jobs in (10**6, 10**7)}
+    cases |= {f"{jobs:,} jobs": co.Instance(**large("three jobs to a machine", jobs)) for jobs in (10**6,)}
     signal.signal(signal.SIGALRM, signal.default_int_handler)
     for name, instance in cases.items():
         linear = seconds(partial(co.solve, instance, time_limit=0), 1)
@@ -122,9 +122,7 @@ def limits() -> None:
                 except co.Interrupted:
                     delays.append(perf_counter() - began - limit)
                 signal.setitimer(signal.ITIMER_REAL, 0)
-        print(
-            f"{name}: linear pass {linear:.3f} s, longest overrun {max(overruns):.3f} s, longest wait for Ctrl-C {max(delays):.3f} s"
-        )
+        print(f"{name}: linear pass {linear:.3f} s, overrun {max(overruns):.3f} s, Ctrl-C {max(delays):.3f} s")
 
 
 def command_line() -> None:

@@ -78,7 +78,9 @@ def test_neither_threads_nor_the_order_of_rows_changes_the_plan(method):
 
 
 def test_another_process_finds_the_same_plan_and_another_seed_does_not():
-    code = "import support, changeover; print(changeover.solve(support.hard(), work_limit=10**7).schedule.machine.tolist())"
+    code = (
+        "import support, changeover as co; print(co.solve(support.hard(), work_limit=10**7).schedule.machine.tolist())"
+    )
     environment = os.environ | {"PYTHONHASHSEED": "7", "PYTHONPATH": os.path.dirname(__file__)}
     printed = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True, text=True, check=True)
     plans = [str(co.solve(hard(), work_limit=10**7, seed=seed).schedule.machine.tolist()) for seed in (0, 1)]

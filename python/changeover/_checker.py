@@ -23,13 +23,13 @@ def find_faults(instance: Instance, machine: Array, order: Array, start: Array, 
     def at(times: Array, row: int) -> str:
         return format_time(times[row].item())
 
-    for row in np.flatnonzero((machine < 0) | (machine > (instance.machines or 2**63) - 1)):
+    for row in np.flatnonzero((machine < 0) | (machine > (instance.machines or 2**63) - 1)).tolist():
         faults.append(f"{instance._name(row)} is on machine {machine[row]}, which does not exist")
-    for row in np.flatnonzero(~(np.abs(end - start - instance.durations) <= slack)):
+    for row in np.flatnonzero(~(np.abs(end - start - instance.durations) <= slack)).tolist():
         span = f"from {at(start, row)} to {at(end, row)}"
         faults.append(f"{instance._name(row)} runs {span}, but takes {at(instance.durations, row)}")
     if instance.releases is not None:
-        for row in np.flatnonzero(start + slack < instance.releases):
+        for row in np.flatnonzero(start + slack < instance.releases).tolist():
             release = at(instance.releases, row)
             faults.append(f"{instance._name(row)} starts at {at(start, row)}, before its release at {release}")
 
@@ -41,7 +41,7 @@ def find_faults(instance: Instance, machine: Array, order: Array, start: Array, 
     changes = is_first | (instance._codes[order] != instance._codes[previous])
     ready = free + changes * instance._setups[instance._codes[order]]
     earliest = (start + slack)[order]
-    for place in np.flatnonzero(earliest < ready):
+    for place in np.flatnonzero(earliest < ready).tolist():
         row = order[place]
         job = f"{instance._name(row)} starts at {at(start, row)} on machine {machine[row]}"
         if earliest[place] < free[place] and not is_first[place]:

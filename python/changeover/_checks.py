@@ -83,8 +83,8 @@ def column(name: str, values: object, length: int | None = None) -> list[Any] | 
             raise too_many
     except OverflowError:
         raise too_many from None
-    if hasattr(values, "mask") and isinstance(values, np.ndarray) and np.any(values.mask):
-        raise InputError(f"{name}[{np.argmax(values.mask)}] is masked: every job needs a value")
+    if isinstance(values, np.ndarray) and np.any(mask := getattr(values, "mask", False)):
+        raise InputError(f"{name}[{np.argmax(mask)}] is masked: every job needs a value")
     flat: list[Any] | Array
     if hasattr(values, "__array__"):
         flat = np.asarray(values)

@@ -92,7 +92,6 @@ def check_deadline(instance: Instance, time: float, name: str) -> Number:
     if len(alone) and alone.max().item() > (ticks.within(deadline) if ticks.is_exact else deadline):
         row = int(np.argmax(alone))
         taken = format_time(ticks.time(alone[row].item()) if ticks.is_exact else alone[row].item())
-        raise Infeasible(
-            f"no number of machines ends by {format_time(deadline)}: {instance._name(row)} and its setup alone take {taken}"
-        )
+        cause = f"{instance._name(row)} and its setup alone take {taken}"
+        raise Infeasible(f"no number of machines ends by {format_time(deadline)}: {cause}")
     return deadline

@@ -31,6 +31,8 @@ class Instance:
     """
 
     _style = Style()
+    _ids: Array | None
+    _id_order: Array | None
 
     def __init__(
         self,

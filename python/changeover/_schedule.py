@@ -237,4 +237,6 @@ def timeline_of(instance: Instance, machine: Array, order: Array | None = None) 
     except OverflowError:
         raise InputError("with its repeated setups this plan is past the limit of 2^62 ticks") from None
     end = start + durations
-    return Timeline(order, *((ticks.time(start), ticks.time(end)) if ticks.is_exact else (start, end)), has_setup)
+    if ticks.is_exact:
+        start, end = ticks.time(start), ticks.time(end)
+    return Timeline(order, start, end, has_setup)

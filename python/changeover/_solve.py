@@ -20,7 +20,7 @@ from ._schedule import Schedule, dense
 from ._ticks import LOSS, format_time
 
 # Default work limits, as steps and steps per job. A step takes about a nanosecond.
-_DEFAULT_WORK = {"auto": (1_600_000_000, 600), "block": (2_000_000_000, 4000), "fptas": (20_000_000_000, 600)}
+_DEFAULT_WORK = {"auto": (1_500_000_000, 1500), "block": (2_000_000_000, 4000), "fptas": (20_000_000_000, 600)}
 
 
 def solve(

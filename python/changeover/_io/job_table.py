@@ -56,7 +56,7 @@ def read_jobs(
             )
         durations = scaled(durations, times["quantity"].values)
     classes = labels.get("class", labels.get("id", np.arange(len(table))))
-    arguments = {"durations": durations, "classes": classes, "ids": labels.get("id")}
+    arguments: dict[str, Any] = {"durations": durations, "classes": classes, "ids": labels.get("id")}
     if "release" in roles:
         arguments["releases"] = _in_unit(table, roles, times, "release")
     if "setup" in roles:

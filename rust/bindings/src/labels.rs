@@ -40,12 +40,13 @@ impl Labels<'_> {
             }),
             Self::Fixed(rows) => rows.as_slice()?.chunks(rows.as_array().ncols().max(1)).position(|row| {
                 text.clear();
-                for &point in &row[..row.iter().rposition(|&point| point != 0).map_or(0, |last| last + 1)] {
-                    match char::from_u32(point) {
-                        Some(letter) if letter.is_ascii() => text.push(letter as u8),
-                        Some(letter) => text.extend(letter.encode_utf8(&mut [0; 4]).bytes()),
-                        None => return true,
-                    }
+                let points = &row[..row.iter().rposition(|&point| point != 0).map_or(0, |last| last + 1)];
+                if points.iter().all(|&point| point < 128) {
+                    text.extend(points.iter().map(|&point| point as u8));
+                } else {
+                    let letters: Option<String> = points.iter().map(|&point| char::from_u32(point)).collect();
+                    let Some(letters) = letters else { return true };
+                    text.extend(letters.bytes());
                 }
                 !visit(&text, false)
             }),

@@ -1,5 +1,7 @@
 //! The native module of the Python package: converts arrays, releases the GIL and watches for signals.
 
+#[cfg(target_os = "linux")]
+mod huge_pages;
 mod labels;
 mod problem;
 mod run;

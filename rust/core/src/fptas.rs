@@ -8,7 +8,8 @@ use crate::bounds::Reason;
 use crate::instance::Builder;
 use crate::{Instance, Meter, Run, construct, schedule};
 use hashbrown::HashTable;
-use std::hash::BuildHasher;
+use rustc_hash::FxHasher;
+use std::hash::Hasher;
 
 /// The table gives up at this size. Growing vectors can briefly take half as much again.
 const MAX_BYTES: usize = 512 << 20;
@@ -20,11 +21,10 @@ const MAX_JOBS_TO_COARSEN: usize = 20_000;
 /// With `shortcut`, the table is skipped if packing alone certifies that.
 pub fn fptas(run: &mut Run, eps: Epsilon, shortcut: bool) -> bool {
     let is_certified = |run: &Run| run.makespan() <= run.bound().value + eps.of(run.bound().value);
-    if shortcut {
-        construct::tighten(run, run.budget.remaining() / 8);
-        if is_certified(run) || run.is_over() {
-            return is_certified(run);
-        }
+    // A good plan to beat also keeps the table small.
+    construct::tighten(run, run.budget.remaining() / 8);
+    if shortcut && (is_certified(run) || run.is_over()) {
+        return is_certified(run);
     }
     let unit = unit(&run.instance, eps.of(run.bound().value), run.makespan());
     let is_complete = solve_rounded(run, unit).is_some();
@@ -94,9 +94,9 @@ struct Table<'a> {
     choices: Vec<Vec<(u32, u32)>>,
 }
 
-/// An entry after it takes a job.
+/// An entry after it takes a job. Without a setup, it does not matter who has the class.
 fn place(entry: u64, duration: u64, setup: u64) -> u64 {
-    (entry | 1) + 2 * (duration + if entry & 1 == 0 { setup } else { 0 })
+    (entry | u64::from(setup > 0)) + 2 * (duration + if entry & 1 == 0 { setup } else { 0 })
 }
 
 impl<'a> Table<'a> {
@@ -114,7 +114,15 @@ impl<'a> Table<'a> {
                 let room = (self.instance.machines() as u64).saturating_mul(self.capacity).checked_sub(left);
                 let step = Step { duration, setup: class.setup, is_last: job + 1 == class.jobs().end, room };
                 index.clear();
-                bytes += 24 + 8 * self.add_layer(&step, &mut index, MAX_BYTES.checked_sub(bytes)?, meter)?;
+                let free = MAX_BYTES.checked_sub(bytes)?;
+                // Compiling the layer for each usual number of machines lets the short loops unroll.
+                let states = match self.instance.machines() {
+                    2 => self.add_layer(2, &step, &mut index, free, meter),
+                    3 => self.add_layer(3, &step, &mut index, free, meter),
+                    4 => self.add_layer(4, &step, &mut index, free, meter),
+                    machines => self.add_layer(machines, &step, &mut index, free, meter),
+                };
+                bytes += 24 + 8 * states?;
                 if self.states.is_empty() {
                     return Some(());
                 }
@@ -123,12 +131,23 @@ impl<'a> Table<'a> {
         Some(())
     }
 
-    fn add_layer(&mut self, step: &Step, index: &mut HashTable<u32>, bytes: usize, meter: &mut Meter) -> Option<usize> {
-        let machines = self.instance.machines();
+    #[inline(always)]
+    fn add_layer(
+        &mut self,
+        machines: usize,
+        step: &Step,
+        index: &mut HashTable<u32>,
+        bytes: usize,
+        meter: &mut Meter,
+    ) -> Option<usize> {
         let last = machines - 1;
-        let hash = |state: &[u64]| rustc_hash::FxBuildHasher.hash_one((&state[..last], state[last] & 1));
+        let hash = |state: &[u64]| {
+            let mut hasher = FxHasher::default();
+            state[..last].iter().chain([&(state[last] & 1)]).for_each(|&entry| hasher.write_u64(entry));
+            hasher.finish()
+        };
         let (mut states, mut choices, mut next) = (Vec::<u64>::new(), Vec::new(), vec![0; machines]);
-        for (parent, state) in self.states.chunks(machines).enumerate() {
+        for (parent, state) in self.states.chunks_exact(machines).enumerate() {
             let used: u64 = state.iter().map(|entry| entry >> 1).fold(0, u64::saturating_add);
             for slot in (0..machines).filter(|&slot| slot == 0 || state[slot] != state[slot - 1]) {
                 let entry = place(state[slot], step.duration, step.setup);
@@ -143,7 +162,7 @@ impl<'a> Table<'a> {
                 }
                 next.copy_from_slice(state);
                 next[slot] = entry;
-                step.settle(&mut next, |entry| entry);
+                step.settle(&mut next[..machines], |entry| entry);
                 let at = |number: &u32| &states[*number as usize * machines..][..machines];
                 let is_rival =
                     |number: &u32| at(number)[..last] == next[..last] && (at(number)[last] ^ next[last]) & 1 == 0;
@@ -196,11 +215,20 @@ struct Step {
 
 impl Step {
     /// Forgets the setups after a class's last job, and restores the order.
+    #[inline(always)]
     fn settle<T: Ord>(&self, entries: &mut [T], entry_of: impl Fn(&mut T) -> &mut u64) {
         if self.is_last {
             entries.iter_mut().for_each(|entry| *entry_of(entry) &= !1);
         }
-        entries.sort_unstable();
+        // Few entries are out of place.
+        for unsorted in 1..entries.len() {
+            for at in (1..=unsorted).rev() {
+                if entries[at - 1] <= entries[at] {
+                    break;
+                }
+                entries.swap(at - 1, at);
+            }
+        }
     }
 }
 

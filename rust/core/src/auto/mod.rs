@@ -72,7 +72,7 @@ impl Patience {
 pub fn auto(run: &mut Run, patience: Patience, without: &[Part]) {
     let (instance, jobs) = (run.instance.clone(), run.instance.len() as u64);
     if !without.contains(&Part::Packing) {
-        construct::tighten(run, 30_000_000 + 400 * jobs);
+        construct::tighten(run, 30_000_000 + 800 * jobs);
     }
     let may_spend = |run: &Run, steps: u64| !run.is_over() && run.budget.spent() + steps < patience.steps(run);
     if !may_spend(run, STEPS_PER_JOB * jobs) {

@@ -33,6 +33,9 @@ struct Packing {
     plan: Vec<u32>,
     machine: u32,
     effort: Effort,
+    capacity: u64,
+    /// The setups beyond the first that the untouched classes will need.
+    forced: u64,
 }
 
 /// The numbers of the items in ascending order of size.
@@ -40,6 +43,11 @@ fn ascending(items: impl Iterator<Item = (u64, usize)>, meter: &mut Meter) -> Ve
     let mut items: Vec<_> = items.map(|(size, number)| (size, number as u32)).collect();
     crate::sort::ascending(&mut items, meter);
     items.iter().map(|item| item.1).collect()
+}
+
+/// The time of the setups after the first that this much work of a class needs.
+fn forced_setups(setup: u64, work: u64, capacity: u64) -> u64 {
+    (work.saturating_sub(1) / (capacity - setup).max(1)).saturating_mul(setup)
 }
 
 impl<'a> Packer<'a> {
@@ -72,24 +80,40 @@ impl<'a> Packer<'a> {
             plan: vec![0; self.instance.len()],
             machine: 0,
             effort: Effort { attempts, tolerance: 0 },
+            capacity,
+            forced: 0,
         };
+        let oversized = self
+            .classes_by_size
+            .iter()
+            .rev()
+            .map(|&class| &classes[class as usize])
+            .take_while(|class| class.size() > capacity);
+        packing.forced =
+            oversized.map(|class| forced_setups(class.setup, class.work, capacity)).fold(0, u64::saturating_add);
         while !packing.wholes.is_empty() || packing.open.is_some() {
             let left = (machines - packing.machine as usize) as u64;
-            let open = packing.open.as_ref().map_or(0, |open| classes[open.class].setup + open.jobs.total());
-            let mean = (packing.wholes.total() + open).div_ceil(left.max(1));
+            let open = packing.open.as_ref().map_or(0, |open| {
+                (classes[open.class].setup + open.jobs.total()).saturating_add(forced_setups(
+                    classes[open.class].setup,
+                    open.jobs.total(),
+                    capacity,
+                ))
+            });
+            let mean = packing.wholes.total().saturating_add(open).saturating_add(packing.forced).div_ceil(left.max(1));
             if left == 0 || mean > capacity || !meter.spend(150) {
                 return None;
             }
             // Later machines have less to choose from and setups to pay, so this one may waste little of its share.
             packing.effort.tolerance = ((capacity - mean) / 8).min(capacity >> 14);
-            self.fill_machine(&mut packing, capacity, meter)?;
+            self.fill_machine(&mut packing, meter)?;
             packing.machine += 1;
         }
         Some(packing.plan)
     }
 
-    fn fill_machine(&mut self, packing: &mut Packing, capacity: u64, meter: &mut Meter) -> Option<()> {
-        let mut room = capacity;
+    fn fill_machine(&mut self, packing: &mut Packing, meter: &mut Meter) -> Option<()> {
+        let mut room = packing.capacity;
         if packing.open.is_none() {
             let rank = if self.is_varied { self.random.below(CANDIDATES / 2) } else { 0 };
             let largest = packing.wholes.descending().take(rank + 1).last()?;
@@ -98,7 +122,7 @@ impl<'a> Packer<'a> {
                 self.place_wholes(packing, &[largest]);
             } else {
                 packing.open = Some(self.open(largest, meter)?);
-                packing.wholes.take(largest);
+                self.take_to_split(packing, largest);
             }
         }
         if let Some(mut open) = packing.open.take() {
@@ -153,7 +177,7 @@ impl<'a> Packer<'a> {
         }
         let (item, mut open, jobs) = best?;
         self.place_wholes(packing, &wholes);
-        packing.wholes.take(item);
+        self.take_to_split(packing, item);
         self.place_jobs(packing, &mut open, &jobs);
         packing.open = Some(open);
         Some(())
@@ -171,6 +195,12 @@ impl<'a> Packer<'a> {
             let sizes = jobs.iter().map(|&job| self.instance.durations()[job as usize]).collect();
             Open { class: index, jobs: Shelf::new(sizes) }
         })
+    }
+
+    fn take_to_split(&self, packing: &mut Packing, item: usize) {
+        let class = &self.instance.classes()[self.classes_by_size[item] as usize];
+        packing.wholes.take(item);
+        packing.forced = packing.forced.saturating_sub(forced_setups(class.setup, class.work, packing.capacity));
     }
 
     fn place_wholes(&self, packing: &mut Packing, items: &[usize]) {
