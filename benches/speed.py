@@ -77,7 +77,7 @@ def threads() -> None:
     for arguments in [(50, 10, 6, 170), (200, 30, 12, 300)]:
         instance = generate(*arguments)
         capacity = co.solve(instance, method="block").makespan - 1
-        search = partial(_core.block_search, instance._problem, instance.machines, capacity, 2 * 10**9)
+        search = partial(_core.block_search, instance._problem, instance.machines, capacity, 3 * 10**9)
         one, two = (seconds(partial(search, count)) for count in (1, 2))
         print(f"block search, {len(instance)} jobs: {one:.2f} s on one thread, {one / two:.2f} times as fast on two")
 

@@ -22,6 +22,9 @@ from ._ticks import LOSS, format_time
 # Default work limits, as steps and steps per job. A step takes about a nanosecond.
 _DEFAULT_WORK = {"auto": (1_500_000_000, 1500), "block": (2_000_000_000, 4000), "fptas": (20_000_000_000, 600)}
 
+_TIDY_AFTER_CTRL_C = 300_000
+"""With more jobs than this, tidying would keep the user waiting."""
+
 
 def solve(
     instance: Instance,
@@ -210,7 +213,7 @@ def _schedule(run: Run, instance: Instance) -> Schedule:
 
 
 def _result(run: Run, instance: Instance, options: Options, began: float, stop_reason: str) -> Result:
-    if options.method in ("auto", "exact"):
+    if options.method in ("auto", "exact") and (stop_reason != "interrupted" or len(instance) <= _TIDY_AFTER_CTRL_C):
         run.tidy()
     schedule, bound = _schedule(run, instance), instance._ticks.bound(run.bound)
     if options.initial is not None and not instance._ticks.is_exact:

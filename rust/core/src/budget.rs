@@ -88,7 +88,7 @@ impl Budget {
 
     /// Allows one worker up to `steps`. Take all meters of a parallel round before it starts.
     pub fn meter(&self, steps: u64) -> Meter<'_> {
-        Meter { budget: self, used: 0, allowed: steps.min(self.remaining()), next_poll: 0 }
+        Meter { budget: self, used: 0, allowed: steps.min(self.remaining()), next_poll: 0, until: None }
     }
 
     fn halted(&self) -> Option<Limit> {
@@ -115,6 +115,7 @@ pub struct Meter<'a> {
     used: u64,
     allowed: u64,
     next_poll: u64,
+    until: Option<Instant>,
 }
 
 impl Meter<'_> {
@@ -141,17 +142,22 @@ impl Meter<'_> {
         self.budget.halted().is_some()
     }
 
+    /// Also ends this worker's share after some time. Only a timed run may do that, as it is not repeatable.
+    pub(crate) fn expire_after(&mut self, time: Duration) {
+        self.until = Instant::now().checked_add(time);
+    }
+
     /// Lets a short piece of work that cannot pause go past the allowed steps. It still stops if the run is halted.
     pub fn overdraw<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let allowed = std::mem::replace(&mut self.allowed, u64::MAX);
+        let (allowed, until) = (std::mem::replace(&mut self.allowed, u64::MAX), self.until.take());
         let outcome = work(self);
-        (self.allowed, self.next_poll) = (allowed, 0);
+        (self.allowed, self.until, self.next_poll) = (allowed, until, 0);
         outcome
     }
 
     #[cold]
     fn poll(&mut self) -> bool {
-        if self.used < self.allowed && self.is_halted() {
+        if self.used < self.allowed && (self.is_halted() || self.until.is_some_and(|until| Instant::now() >= until)) {
             self.allowed = 0;
         }
         self.next_poll = (self.used + STEPS_PER_POLL).min(self.allowed);

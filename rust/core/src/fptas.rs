@@ -136,7 +136,7 @@ impl<'a> Table<'a> {
         &mut self,
         machines: usize,
         step: &Step,
-        index: &mut HashTable<u32>,
+        index: &mut HashTable<(u32, u32)>,
         bytes: usize,
         meter: &mut Meter,
     ) -> Option<usize> {
@@ -144,14 +144,14 @@ impl<'a> Table<'a> {
         let hash = |state: &[u64]| {
             let mut hasher = FxHasher::default();
             state[..last].iter().chain([&(state[last] & 1)]).for_each(|&entry| hasher.write_u64(entry));
-            hasher.finish()
+            hasher.finish() as u32
         };
         let (mut states, mut choices, mut next) = (Vec::<u64>::new(), Vec::new(), vec![0; machines]);
         for (parent, state) in self.states.chunks_exact(machines).enumerate() {
             let used: u64 = state.iter().map(|entry| entry >> 1).fold(0, u64::saturating_add);
             for slot in (0..machines).filter(|&slot| slot == 0 || state[slot] != state[slot - 1]) {
                 let entry = place(state[slot], step.duration, step.setup);
-                if !meter.spend(25 + 4 * machines) || 8 * (self.states.len() + states.len() + 3 * choices.len()) > bytes
+                if !meter.spend(25 + 4 * machines) || 8 * (self.states.len() + states.len() + 4 * choices.len()) > bytes
                 {
                     return None;
                 }
@@ -163,16 +163,19 @@ impl<'a> Table<'a> {
                 next.copy_from_slice(state);
                 next[slot] = entry;
                 step.settle(&mut next[..machines], |entry| entry);
-                let at = |number: &u32| &states[*number as usize * machines..][..machines];
-                let is_rival =
-                    |number: &u32| at(number)[..last] == next[..last] && (at(number)[last] ^ next[last]) & 1 == 0;
-                if let Some(&rival) = index.find(hash(&next), is_rival) {
+                // The index holds each state's hash beside its number, so growing it need not read the states.
+                let (own, spread) = (hash(&next), |hash: u32| u64::from(hash) << 32 | u64::from(hash));
+                let is_rival = |&(hash, number): &(u32, u32)| {
+                    let other = &states[number as usize * machines..][..machines];
+                    hash == own && other[..last] == next[..last] && (other[last] ^ next[last]) & 1 == 0
+                };
+                if let Some(&(_, rival)) = index.find(spread(own), is_rival) {
                     let load = &mut states[rival as usize * machines + last];
                     if next[last] < *load {
                         (*load, choices[rival as usize]) = (next[last], (parent as u32, slot as u32));
                     }
                 } else {
-                    index.insert_unique(hash(&next), choices.len() as u32, |number| hash(at(number)));
+                    index.insert_unique(spread(own), (own, choices.len() as u32), |entry| spread(entry.0));
                     states.extend_from_slice(&next);
                     choices.push((parent as u32, slot as u32));
                 }

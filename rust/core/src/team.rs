@@ -20,19 +20,29 @@ pub(crate) fn round<W: Send>(
     work: impl Fn(&mut W, &mut Meter) + Sync,
 ) {
     let count = workers.len();
-    let steps = steps.min(budget.remaining().div_ceil(count.max(1) as u64));
-    let meters: Vec<_> = (0..count).map(|_| budget.meter(steps)).collect();
-    let queue = Mutex::new(workers.iter_mut().zip(meters));
-    let next = || queue.lock().ok()?.next();
-    let serve = || {
-        while let Some((worker, mut meter)) = next() {
-            work(worker, &mut meter);
-        }
-    };
-    let threads = if steps.saturating_mul(count as u64) < STEPS_WORTH_A_THREAD { 1 } else { threads.min(count) };
+    let each = budget.remaining().div_ceil(count.max(1) as u64);
+    let steps = steps.min(each);
+    // Steps only approximate time. If the run need not be repeatable, equal times keep all threads busy to the end.
+    let turn = (budget.is_timed() && steps >= STEPS_WORTH_A_THREAD).then(|| Duration::from_nanos(steps));
+    let allowed = if turn.is_some() { each } else { steps };
+    let tasks: Vec<_> = workers.iter_mut().map(|worker| (worker, budget.meter(allowed))).collect();
+    share(tasks, threads, steps.saturating_mul(count as u64), budget, |(worker, mut meter)| {
+        turn.into_iter().for_each(|turn| meter.expire_after(turn));
+        work(worker, &mut meter);
+    });
+}
+
+/// Does tasks that take about `steps` in all.
+pub(crate) fn share<T: Send>(tasks: Vec<T>, threads: usize, steps: u64, budget: &Budget, work: impl Fn(T) + Sync) {
+    let threads = threads.min(tasks.len());
+    if threads <= 1 || steps < STEPS_WORTH_A_THREAD {
+        return tasks.into_iter().for_each(work);
+    }
+    let queue = Mutex::new(tasks.into_iter());
+    let serve = || std::iter::from_fn(|| queue.lock().ok()?.next()).for_each(&work);
     std::thread::scope(|scope| {
         let (helping, helpers) = mpsc::channel::<()>();
-        for helping in vec![helping; threads.max(1) - 1] {
+        for helping in vec![helping; threads - 1] {
             // If the system has no thread to give, the others do this one's share.
             let _ = std::thread::Builder::new().spawn_scoped(scope, move || {
                 serve();

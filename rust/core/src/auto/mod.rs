@@ -14,7 +14,7 @@ use prover::Prover;
 /// The complete search closes most instances of a dozen or two jobs in this many steps, before anything else starts.
 const FIRST_PROOF_STEPS: u64 = 1_000_000;
 /// Each worker's steps in a round. Short rounds spread early news fast; long ones keep the threads busy.
-const ROUND_STEPS: (u64, u64) = (400_000, 12_000_000);
+const ROUND_STEPS: (u64, u64) = (400_000, 16_000_000);
 /// About what preparing the search costs.
 const STEPS_PER_JOB: u64 = 1_000;
 

@@ -12,9 +12,20 @@ struct Entry {
     machines: u32,
 }
 
+/// Pooling the walkers' memories can then be shared among threads.
+const SHARDS: usize = 8;
+
 /// A map from keys, all of one length, to machine counts.
+pub(super) type Memo = [Shard; SHARDS];
+
+/// The shard that holds a key. It goes by bits that the table within uses last.
+pub(super) fn shard_of(hash: u32) -> usize {
+    (hash >> 22) as usize % SHARDS
+}
+
 #[derive(Default)]
-pub(crate) struct Memo {
+#[repr(align(128))]
+pub(super) struct Shard {
     table: HashTable<Entry>,
     words: Vec<u64>,
 }
@@ -28,7 +39,7 @@ fn spread(hash: u32) -> u64 {
     u64::from(hash) << 32 | u64::from(hash)
 }
 
-impl Memo {
+impl Shard {
     pub(super) fn covers(&self, key: &[u64], hash: u32, machines: u32) -> bool {
         let same = |entry: &Entry| entry.hash == hash && self.words[entry.offset as usize..][..key.len()] == *key;
         self.table.find(spread(hash), same).is_some_and(|entry| entry.machines >= machines)
@@ -46,7 +57,7 @@ impl Memo {
     }
 
     /// Moves everything from `other` to here.
-    pub(super) fn absorb(&mut self, other: &mut Memo) {
+    pub(super) fn absorb(&mut self, other: &mut Shard) {
         let length = other.words.len() / other.table.len().max(1);
         for entry in other.table.drain() {
             self.insert(&other.words[entry.offset as usize..][..length], entry.hash, entry.machines);

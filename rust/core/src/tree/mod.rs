@@ -12,12 +12,13 @@ mod memo;
 pub(crate) use key::KeyWriter;
 
 use crate::{Budget, Meter, team};
-use memo::Memo;
+use memo::{Memo, Shard, shard_of};
 
 /// Enough to keep a laptop's cores busy, yet few enough that each gets deep into its part.
 const WALKERS: usize = 12;
 /// When the remembered states take this much they are forgotten, which costs only time.
 const MEMO_BYTES: usize = 96 << 20;
+const STEPS_TO_POOL: usize = 50;
 
 /// What one move of a walk led to.
 pub(crate) enum Move {
@@ -51,26 +52,29 @@ impl Seen<'_> {
     /// Whether the state was entered with at least this many machines left.
     pub fn covers(&self, key: &[u64], machines: usize) -> bool {
         let hash = memo::hash(key);
-        self.own.covers(key, hash, machines as u32) || self.shared.covers(key, hash, machines as u32)
+        [&*self.own, self.shared].iter().any(|memo| memo[shard_of(hash)].covers(key, hash, machines as u32))
     }
 
     pub fn enter(&mut self, key: &[u64], machines: usize) {
-        self.own.insert(key, memo::hash(key), machines as u32);
+        let hash = memo::hash(key);
+        self.own[shard_of(hash)].insert(key, hash, machines as u32);
     }
 }
 
+/// Aligned so that neighbours on different threads share no cache line.
+#[repr(align(128))]
 struct Walker<W> {
     walk: W,
     /// The untried fills of this many levels belong to other walkers.
     floor: usize,
-    own: Memo,
+    own: Box<Memo>,
     is_done: bool,
     entered: u64,
 }
 
 impl<W: Walk> Walker<W> {
     fn new(walk: W, floor: usize) -> Self {
-        Self { walk, floor, own: Memo::default(), is_done: false, entered: 0 }
+        Self { walk, floor, own: Box::default(), is_done: false, entered: 0 }
     }
 
     fn work(&mut self, shared: &Memo, meter: &mut Meter) {
@@ -108,13 +112,13 @@ pub(crate) enum Status<'a, W> {
 /// A search that can be resumed.
 pub(crate) struct Search<W> {
     walkers: Vec<Walker<W>>,
-    shared: Memo,
+    shared: Box<Memo>,
     entered: u64,
 }
 
 impl<W: Walk> Search<W> {
     pub fn new(root: W) -> Self {
-        Self { walkers: vec![Walker::new(root, 0)], shared: Memo::default(), entered: 1 }
+        Self { walkers: vec![Walker::new(root, 0)], shared: Box::default(), entered: 1 }
     }
 
     /// The states entered so far.
@@ -139,9 +143,9 @@ impl<W: Walk> Search<W> {
                 return Status::Unfinished;
             }
             self.share_out();
-            let (shared, each) = (&self.shared, round.min(left).div_ceil(self.walkers.len() as u64));
+            let (shared, each) = (&*self.shared, round.min(left).div_ceil(self.walkers.len() as u64));
             team::round(&mut self.walkers, threads, budget, each, |walker, meter| walker.work(shared, meter));
-            self.pool(budget);
+            self.pool(threads, budget);
             round = (2 * round).min(ROUND_STEPS.1);
         }
     }
@@ -155,14 +159,23 @@ impl<W: Walk> Search<W> {
         }
     }
 
-    fn pool(&mut self, budget: &Budget) {
-        if self.shared.bytes() > MEMO_BYTES {
-            self.shared.clear();
+    fn pool(&mut self, threads: usize, budget: &Budget) {
+        if self.shared.iter().map(Shard::bytes).sum::<usize>() > MEMO_BYTES {
+            self.shared.iter_mut().for_each(Shard::clear);
         }
+        let mut merges: Vec<_> = self.shared.iter_mut().map(|shard| (shard, Vec::new())).collect();
+        let mut states = 0;
         for walker in &mut self.walkers {
-            budget.meter(0).spend(40 * walker.own.len());
-            self.shared.absorb(&mut walker.own);
+            for ((_, news), shard) in merges.iter_mut().zip(walker.own.iter_mut()).filter(|pair| pair.1.len() > 0) {
+                states += shard.len();
+                news.push(shard);
+            }
             self.entered += std::mem::take(&mut walker.entered);
         }
+        let steps = STEPS_TO_POOL * states;
+        budget.meter(0).spend(steps);
+        team::share(merges, threads, steps as u64, budget, |(shard, news)| {
+            news.into_iter().for_each(|new| shard.absorb(new))
+        });
     }
 }
