@@ -60,6 +60,9 @@ SAVED = {
     "usual names": CLEAN.replace("id,class,duration", " Order No. ,PRODUCT,ProcessingTime"),
     "unit in header": CLEAN.replace("duration", "Duration [min]"),
     "row of units": CLEAN.replace("duration\n", "duration\n,-,min\n"),
+    "other columns": "".join(
+        f"{line},{more}\n" for line, more in zip(CLEAN.splitlines(), ["Day,Length", *["Mon,2"] * 3], strict=True)
+    ),
     "unit as header": CLEAN.replace("id,class,duration", "test,model,seconds"),
     "unit in cells": CLEAN.replace(".5\n", ".5 min\n").replace(",3\n", ",3min\n").replace(".25", ".25 Min"),
     "clock": CLEAN.replace("1200.5", "0:20:00.5").replace(",3\n", ",0:00:03\n").replace("45.25", "00:45.25"),

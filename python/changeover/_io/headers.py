@@ -25,6 +25,8 @@ _UNIT_WORDS = {
     "h:mm:ss": "h:mm:ss hh:mm:ss",
 }
 UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.split()}
+_NOT_ALONE = ("s", "h", "d", "day", "hour", "minute", "second")
+"""As a whole heading these mean something other than a duration."""
 
 # Names are compared without case, accents, spaces or punctuation. A later tier counts only if no earlier one does.
 _ID = ("id", "job order test task request nodeid testcase workorder auftrag", "name item part no nr number")
@@ -36,8 +38,8 @@ _CLASS = (
 )
 _DURATION = (
     "duration time processingtime processtime proctime runtime runningtime executiontime exectime elapsed elapsedtime"
-    " length p work jobduration jobtime testduration testtime cycletime totaltime totalduration productiontime"
-    " estimatedtime estimatedduration actualtime actualduration timeperunit timeperpiece unittime processing run"
+    " p jobduration jobtime testduration testtime cycletime totaltime totalduration productiontime"
+    " estimatedtime estimatedduration actualtime actualduration timeperunit timeperpiece unittime processing"
     " dauer bearbeitungszeit zeit duree duracion",
 )
 _SETUP = ("setup setuptime setupduration changeover changeovertime changeoverduration loadtime rustzeit",)
@@ -81,7 +83,7 @@ def parse_heading(text: str) -> Heading:
         note, text = bracket[1].strip(" .").removeprefix("in "), text[: bracket.start()] + text[bracket.end() :]
     words = re.findall(r"h?h:mm(?::ss)?|m?m:ss|[^\W_]+", text)
     unit = UNITS.get(note or "")
-    if unit is None and words and words[-1] in UNITS and (len(words) > 1 or len(words[0]) > 1):
+    if unit is None and words and words[-1] in UNITS and (len(words) > 1 or words[0] not in _NOT_ALONE):
         unit = UNITS[words.pop()]
         words = (words[:-1] if words[-1:] == ["in"] else words) or ["duration"]
     if len(words) > 1 and words[-1] in ("id", "no", "nr", "number", "name", "code"):

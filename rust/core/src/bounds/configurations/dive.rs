@@ -47,6 +47,7 @@ impl<'a> Dive<'a> {
             if self.machines_used == before {
                 break;
             }
+            self.relax_ranges();
             let known = self.relaxation.best_loads();
             self.relaxation = Relaxation::new(self.simple, self.kinds, &self.demand, self.guess, self.unit, &known);
             meter.spend(self.relaxation.steps());
@@ -75,6 +76,10 @@ impl<'a> Dive<'a> {
             }
         }
         self.machines_used += usize::from(entered.is_some());
+    }
+
+    /// A class cannot be set up more often than it has jobs left.
+    fn relax_ranges(&mut self) {
         for (class, range) in self.demand.ranges.iter_mut().enumerate() {
             let own = self.kinds.partition_point(|kind| kind.class < class)
                 ..self.kinds.partition_point(|kind| kind.class <= class);

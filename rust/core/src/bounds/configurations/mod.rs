@@ -200,8 +200,11 @@ mod tests {
             let simple = simplify(instance, &mut budget.meter(u64::MAX)).unwrap();
             let (kinds, guesses) = (kinds(&simple), start.max(1)..=best + 2);
             let mut bound = ConfigurationBound::new(&simple, &kinds, guesses.clone());
-            // A coarse table is quick, and is where rounding could go wrong.
+            // A coarse table is quick, and is where rounding could go wrong. Only a few runs may refine it.
             bound.unit = unit_for(best + 2, simple.grain(), 1, 0);
+            if random.below(50) > 0 {
+                bound.bisection.cells = usize::MAX;
+            }
             while bound.root_prices.is_none() && !bound.is_finished && budget.spent() < 20_000_000 {
                 bound.work(guesses.clone(), &mut budget.meter(20_000));
             }
