@@ -13,7 +13,7 @@ test: lint
 	cargo test --locked --workspace --exclude changeover-bindings
 	$(BIN)/pytest
 
-lint: .venv/built .venv/dev
+lint: .venv/built .venv/test
 	cargo fmt --check
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 	RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps -p changeover-core
@@ -31,7 +31,7 @@ soak:
 	CHANGEOVER_CASES=1000000 cargo test --locked -p changeover-core --lib
 
 SECONDS ?= 600
-fuzz: .venv/built .venv/dev
+fuzz: .venv/built .venv/test
 	$(BIN)/python tests/fuzz.py readers $(SECONDS)
 	$(BIN)/python tests/fuzz.py boundary $(SECONDS)
 
@@ -50,6 +50,6 @@ $(BIN)/python:
 	VIRTUAL_ENV="$(CURDIR)/.venv" $(BIN)/maturin develop --release --locked --quiet
 	touch $@
 
-.venv/dev .venv/bench: pyproject.toml .venv/tools
+.venv/test .venv/bench: pyproject.toml .venv/tools
 	$(BIN)/python -m pip install --quiet --group $(@F)
 	touch $@
