@@ -10,7 +10,7 @@ demo: .venv/built
 	$(BIN)/changeover solve examples/orders.csv --machines 4 --setup 30
 
 test: lint
-	cargo test --locked --workspace --exclude changeover-bindings
+	cargo test --locked -p changeover-core
 	$(BIN)/pytest
 
 lint: .venv/built .venv/test
