@@ -109,7 +109,7 @@ def mutated_workbook(data, draw):
 def readers(draw, folder):
     data = draw.choice([*(file.read_bytes() for file in sorted(FIXTURES.iterdir())), *TEXTS])
     data = mutated_workbook(data, draw) if data.startswith(b"PK") and draw.random() < 0.8 else mutated(data, draw)
-    file = folder / draw.choice(["a.csv", "a.csv", "a.csv", "a.json"])
+    file = folder / ("a.json" if draw.random() < 0.05 else "a.csv")
     file.write_bytes(data)
     choices = {
         "decimal": ".,",
@@ -120,11 +120,13 @@ def readers(draw, folder):
     options = {name: draw.choice(values) for name, values in choices.items() if draw.random() < 0.05}
     with contextlib.suppress(co.InputError, co.InvalidSchedule):
         co.Schedule.read(file, co.read(FIXTURES / "instance.json"), **options).write(folder / "plan.csv")
-    columns = draw.choice([None, None, {"quantity": "qty"}, {"class": None}, {"id": None, "release": None}])
+    columns = (
+        {"quantity": "qty"} if b"qty" in data else draw.choice([None, {"class": None}, {"id": None, "release": None}])
+    )
     instance = co.read(
         file,
         machines=2,
-        setup=draw.choice([None, 1]),
+        setup=draw.choice([None, 1, 1]),
         columns=columns,
         group_by=draw.choice(["class", "directory"]),
         **options,

@@ -26,6 +26,8 @@ def check(way, folder):
     # Sharing a target folder spares compiling the dependencies for each way.
     environment = os.environ | {"CARGO_TARGET_DIR": str(ROOT / "target" / "install")}
     environment.pop("PYO3_PYTHON", None)
+    # What is checked is that everything needed is there, which takes no optimising.
+    environment |= {"CARGO_PROFILE_RELEASE_OPT_LEVEL": "0", "CARGO_PROFILE_RELEASE_LTO": "off"}
 
     def run(*command, code=0, cwd=folder):
         done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True)

@@ -60,6 +60,7 @@ def labelled(draw):
 
 
 @FORMATS
+@pytest.mark.filterwarnings("ignore:.*look alike")
 @settings(max_examples=120)
 @given(labelled())
 def test_instances_and_plans_read_back(tmp_path_factory, suffix, instance):
