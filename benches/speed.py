@@ -140,7 +140,10 @@ def command_line() -> None:
             solve = run(
                 "solve", jobs, "-m", arguments["machines"], "-s", arguments["setup"], "--gap", 0.001, "-o", plan
             )
-            print(f"CSV of {rows:,} rows read, solved and written: {seconds(solve):.1f} s", flush=True)
+            print(
+                f"CSV of {rows:,} rows read, solved and written: {seconds(solve, 3 if rows < 10**7 else 1):.1f} s",
+                flush=True,
+            )
 
 
 SECTIONS = {section.__name__: section for section in (scale, small, threads, twin, fptas, limits, command_line)}

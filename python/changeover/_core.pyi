@@ -15,6 +15,7 @@ __all__ = [
     "block_search",
     "factorise",
     "id_order",
+    "join_rows",
     "running_order",
     "start_times",
 ]
@@ -65,6 +66,7 @@ class Run:
 
 def factorise(labels: list[Any] | _Array) -> tuple[_Array, _Array]: ...
 def id_order(ids: list[Any] | _Array) -> _Array: ...
+def join_rows(columns: list[Any], rows: int, separator: str, decimal: str) -> bytes: ...
 def running_order(machines: _Array, classes: _Array) -> _Array: ...
 def start_times(
     order: _Array, machines: _Array, classes: _Array, times: tuple[_Array, _Array, _Array | None]

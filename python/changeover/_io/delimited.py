@@ -42,6 +42,8 @@ def read_delimited(name: str, text: str, vocabulary: Vocabulary) -> Table:
             text.count(s, 0, _HEAD),
         ),
     )
+    if table := _even_table(name, text, separator, headers[separator][1]):
+        return table
     try:
         return _table(name, text, separator, headers[separator][1])
     except InputError:
@@ -63,6 +65,27 @@ def _header(head: str, separator: str, vocabulary: Vocabulary) -> tuple[int, int
             csv.reader(io.StringIO(head, newline=""), delimiter=separator, skipinitialspace=True), vocabulary
         )
     return 0, 0
+
+
+def _even_table(name: str, text: str, separator: str, header_index: int) -> Table | None:
+    """Several times faster than the csv module, for rows that have no quotes and are all as long as the header."""
+    if '"' in text or separator == " " or not separator.isascii() or header_index:
+        return None
+    text = text.replace("\r\n", "\n").removesuffix("\n")
+    width = text[: text.find("\n")].count(separator) + 1
+    data = np.frombuffer(f"{text}\n".encode(), np.uint8)
+    ends = np.flatnonzero((data == ord(separator)) | (data == ord("\n")))
+    line_ends = np.flatnonzero(data[ends] == ord("\n"))
+    is_even = np.array_equal(line_ends, np.arange(width - 1, len(ends), width))
+    if "\r" in text or not is_even or np.diff(ends, prepend=0).max() > MAX_CELL:
+        return None
+    edges = np.concatenate([data[ends - 1], data[(ends + 1) % len(data)]])
+    may_have_spaces = np.any((edges > 127) | ((edges <= 32) & (edges != ord("\n")) & (edges != ord(separator))))
+    del data, ends, edges
+    cells = text.replace("\n", separator).split(separator)
+    columns = [cells[width + column :: width] for column in range(width)]
+    trimmed: list[Cells] = [list(map(str.strip, column)) if may_have_spaces else column for column in columns]
+    return Table(name, list(map(str.strip, cells[:width])), trimmed, np.arange(2, len(line_ends) + 1), separator)
 
 
 def _table(name: str, text: str, separator: str, header_index: int) -> Table:

@@ -6,7 +6,6 @@ import math
 import unicodedata
 import warnings
 from collections.abc import Mapping
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -88,10 +87,13 @@ def _warn_of_rules(table: Table, roles: Mapping[str, int]) -> None:
 
 
 def _warn_of_lookalikes(table: Table, column: int, classes: Cells) -> None:
-    """Such classes stay apart, since codes may differ in just this way, but each costs its own setups."""
-    distinct = dict.fromkeys(classes) if isinstance(classes, list) else {}
+    """Such classes stay apart, since codes may differ in just this way, but each costs its own setups.
+
+    Such slips are made by hand, so the first rows of a huge table are enough to look at.
+    """
+    distinct = dict.fromkeys(classes[:100_000]) if isinstance(classes, list) else {}
     first: dict[str, str] = {}
-    for label in islice(map(str, distinct), 100_000):
+    for label in map(str, distinct):
         key = " ".join(unicodedata.normalize("NFKC", label).casefold().rstrip(".").split())
         if first.setdefault(key, label) != label:
             pair = f"{show(first[key])} and {show(label)}"

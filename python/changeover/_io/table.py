@@ -101,7 +101,7 @@ class Table:
         self.fault(self.blank_rows(column), column, "")
         texts = cells if self.separator and isinstance(cells, list) else list(map(cell_text, cells))
         joined = "".join(texts)
-        if len(joined) > MAX_CELL and max(map(len, texts)) > MAX_CELL:
+        if not self.separator and len(joined) > MAX_CELL and max(map(len, texts)) > MAX_CELL:
             long = [row for row, text in enumerate(texts) if len(text) > MAX_CELL]
             self.fault(long, column, f"{{}} is longer than the limit of {MAX_CELL:,} characters")
         return list(map(unescape, texts)) if "'" in joined else texts

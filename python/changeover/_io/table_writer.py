@@ -5,8 +5,11 @@ from __future__ import annotations
 import codecs
 import io
 import re
-from typing import BinaryIO
+from typing import Any, BinaryIO, NamedTuple
 
+import numpy as np
+
+from .. import _core
 from .._checks import Array
 from .._errors import InputError, show
 from .._style import Style
@@ -18,22 +21,41 @@ _CHUNK = 1 << 14
 _SHEET_ROWS, _SHEET_CELL = 1_048_575, 32_767
 
 
-def write_table(stream: BinaryIO, suffix: str, columns: dict[str, Array], style: Style) -> None:
+class Picked(NamedTuple):
+    """The column `labels[rows]`. Keeping the two apart lets each label be prepared once, and in memory order."""
+
+    labels: Array
+    rows: Array
+
+
+def plain(cells: Array | Picked, *, labels: bool = True) -> Array:
+    """A column's values, or without `labels` the numbers that stand for them."""
+    if not isinstance(cells, Picked):
+        return cells
+    return cells.labels[cells.rows] if labels else cells.rows
+
+
+def write_table(stream: BinaryIO, suffix: str, columns: dict[str, Array | Picked], style: Style) -> None:
     has_unit = [style.unit is not None and name not in (*_LABELS, "machine") for name in columns]
     header = [f"{name} ({style.unit})" if unit else name for name, unit in zip(columns, has_unit, strict=True)]
     if suffix == ".xlsx":
-        _write_workbook(stream, header, columns)
+        _write_workbook(stream, header, {name: plain(cells) for name, cells in columns.items()})
         return
     # Those whose files have semicolons or decimal commas have a spreadsheet that expects them.
     separator = "\t" if suffix != ".csv" else ";" if style.separator == ";" or style.decimal == "," else ","
     stream.write(codecs.BOM_UTF8 + (separator.join(header) + "\r\n").encode())
-    for begin in range(0, len(columns["class"]), _CHUNK):
-        chunk = [(name, cells[begin : begin + _CHUNK]) for name, cells in columns.items()]
-        texts = [
-            _label_cells(cells) if name in _LABELS else _number_cells(cells, separator, style.decimal)
-            for name, cells in chunk
-        ]
-        stream.write(("\r\n".join(map(separator.join, zip(*texts, strict=True))) + "\r\n").encode())
+    texts = {name: _label_texts(cells.labels) for name, cells in columns.items() if isinstance(cells, Picked)}
+    rows = len(plain(columns["class"], labels=False))
+    for begin in range(0, rows, _CHUNK):
+        chunk: list[Any] = []
+        for name, cells in columns.items():
+            part = plain(cells, labels=False)[begin : begin + _CHUNK]
+            if isinstance(cells, Picked):
+                data, ends = texts[name]
+                chunk.append((data, ends[part] + 1, ends[1:][part]))
+            else:
+                chunk.append(np.ascontiguousarray(part))
+        stream.write(_core.join_rows(chunk, len(part), separator, style.decimal))
 
 
 def _escaped(labels: Array, limit: int, *, formulas: bool) -> list[str]:
@@ -43,19 +65,15 @@ def _escaped(labels: Array, limit: int, *, formulas: bool) -> list[str]:
     return texts
 
 
-def _label_cells(labels: Array) -> list[str]:
-    texts, special = _escaped(labels, MAX_CELL, formulas=True), re.compile('[",;]')
-    if not special.search("".join(texts)):
-        return texts
-    return ['"' + text.replace('"', '""') + '"' if special.search(text) else text for text in texts]
-
-
-def _number_cells(numbers: Array, separator: str, decimal: str) -> list[str]:
-    texts = list(map(repr, numbers.tolist()))
-    if numbers.dtype.kind != "f" or separator == ",":
-        return texts
-    # A fourth decimal keeps 1.234 from looking like a thousand.
-    return [(text + "0" if text[-4:-3] == "." else text).replace(".", decimal) for text in texts]
+def _label_texts(labels: Array) -> tuple[bytes, Array]:
+    """The cells, each after a line feed, which escaping leaves in none. Also where those are, and the end."""
+    texts = _escaped(labels, MAX_CELL, formulas=True)
+    joined = "\n".join(texts)
+    if any(mark in joined for mark in '",;'):
+        special = re.compile('[",;]')
+        joined = "\n".join('"' + text.replace('"', '""') + '"' if special.search(text) else text for text in texts)
+    data = f"\n{joined}\n".encode()
+    return data, np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n"))
 
 
 def _write_workbook(stream: BinaryIO, header: list[str], columns: dict[str, Array]) -> None:

@@ -13,7 +13,7 @@ from .._instance import Instance
 from .._schedule import Schedule
 from .documents import VERSION
 from .files import checked_target, replacing
-from .table_writer import write_table
+from .table_writer import Picked, plain, write_table
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".json")
 
@@ -24,7 +24,8 @@ def write_instance(instance: Instance, path: str | PathLike[str]) -> None:
         if target.suffix.lower() == ".json":
             stream.write(instance_json(instance).encode())
         else:
-            labels = {"id": instance._ids, "class": instance.classes}
+            ids = None if instance._ids is None else Picked(instance._ids, np.arange(len(instance)))
+            labels: dict[str, Array | Picked | None] = {"id": ids, "class": Picked(instance._labels, instance._codes)}
             times = {
                 "duration": instance.durations,
                 "setup": instance._setups[instance._codes],
@@ -51,12 +52,12 @@ def write_plan(schedule: Schedule, path: str | PathLike[str]) -> None:
             write_table(stream, target.suffix.lower(), columns, schedule.instance._style)
 
 
-def plan_columns(schedule: Schedule) -> dict[str, Array]:
+def plan_columns(schedule: Schedule) -> dict[str, Array | Picked]:
     """The plan by machine and start time. `setup_start` equals `start` where a job needs no setup."""
     instance, order = schedule.instance, schedule._timeline.order
     return {
-        "id": instance.ids[order],
-        "class": instance._labels[instance._codes[order]],
+        "id": Picked(instance.ids, order),
+        "class": Picked(instance._labels, instance._codes[order]),
         "machine": schedule.machine[order],
         "setup_start": schedule._setup_start[order],
         "start": schedule.start[order],
@@ -64,12 +65,12 @@ def plan_columns(schedule: Schedule) -> dict[str, Array]:
     }
 
 
-def plan_json(head: dict[str, Any], columns: dict[str, Array]) -> str:
-    rows = zip(*(cells.tolist() for cells in columns.values()), strict=True)
+def plan_json(head: dict[str, Any], columns: dict[str, Array | Picked]) -> str:
+    rows = zip(*(plain(cells).tolist() for cells in columns.values()), strict=True)
     return json.dumps(head | {"jobs": [dict(zip(columns, row, strict=True)) for row in rows]}) + "\n"
 
 
 def plan_frame(schedule: Schedule) -> Any:
     from .frames import make_frame
 
-    return make_frame(plan_columns(schedule))
+    return make_frame({name: plain(cells) for name, cells in plan_columns(schedule).items()})

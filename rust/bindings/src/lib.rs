@@ -4,6 +4,7 @@
 mod huge_pages;
 mod labels;
 mod problem;
+mod rows;
 mod run;
 mod stages;
 mod timeline;
@@ -16,6 +17,8 @@ mod _core {
     use super::labels::{factorise, id_order};
     #[pymodule_export]
     use super::problem::Problem;
+    #[pymodule_export]
+    use super::rows::join_rows;
     #[pymodule_export]
     use super::run::Run;
     #[pymodule_export]
