@@ -70,11 +70,11 @@ def throughput() -> None:
     for classes, machines, load in [(20, 8, 0.6), (20, 8, 3), (10_000, 8, 3), (500, 200, 0.5)]:
         few, many = (
             seconds(partial(serve, generate(jobs, classes, machines, 50, zipf=True, load=load)))
-            for jobs in (20_000, 200_000)
+            for jobs in (10_000, 100_000)
         )
         shape = f"{classes} classes, {machines} machines, load {load}"
         print(
-            f"{shape}: {200_000 / many:,.0f} arrivals a second; ten times as many take {many / few:.1f} times as long",
+            f"{shape}: {100_000 / many:,.0f} arrivals a second; ten times as many take {many / few:.1f} times as long",
             flush=True,
         )
 

@@ -39,6 +39,8 @@ def number(name: str, value: object) -> Number:
 
 def time(name: str, value: object) -> Number:
     """A number that is also within the limit on times."""
+    if type(value) is int and 0 <= value < MAX_TICKS:  # the online scheduler checks several for each arrival
+        return value
     plain = number(name, value)
     if plain >= MAX_TICKS:
         raise InputError(f"{name} is {show(value)}, past the limit of 2^62 ticks")
@@ -58,6 +60,8 @@ def choice(name: str, value: object, choices: Collection[str]) -> str:
 
 
 def label(name: str, value: object) -> Label:
+    if (type(value) is str and value.isascii()) or (type(value) is int and 0 <= value < MAX_TICKS):
+        return value
     if isinstance(value, str):
         try:
             value.encode()

@@ -71,7 +71,7 @@ def _even_table(name: str, text: str, separator: str, header_index: int) -> Tabl
     """Several times faster than the csv module, for rows that have no quotes and are all as long as the header."""
     if '"' in text or separator == " " or not separator.isascii() or header_index:
         return None
-    text = text.replace("\r\n", "\n").removesuffix("\n")
+    text = (text.replace("\r\n", "\n") if "\r" in text else text).removesuffix("\n")
     width = text[: text.find("\n")].count(separator) + 1
     data = np.frombuffer(f"{text}\n".encode(), np.uint8)
     ends = np.flatnonzero((data == ord(separator)) | (data == ord("\n")))

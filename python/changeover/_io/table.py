@@ -36,6 +36,8 @@ class Table:
     missing: str = "the value is missing"
     _faults: list[tuple[int, int, str]] = field(default_factory=list)
     _fault_count: int = 0
+    _full: set[int] = field(default_factory=set)
+    """The columns known to have no blank cell."""
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -67,7 +69,8 @@ class Table:
         cells = self.columns[column]
         if isinstance(cells, np.ndarray):
             return list(np.flatnonzero(cells != cells).tolist())
-        if self.separator and all(cells):
+        if column in self._full or (self.separator and all(cells)):
+            self._full.add(column)
             return []
         return [row for row, cell in enumerate(cells) if is_blank(cell)]
 

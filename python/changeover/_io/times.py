@@ -56,10 +56,10 @@ class TimeReader:
         doubtful = None
         for column in columns:
             cells = self._table.columns[column]
-            if not isinstance(cells, list) or (self._table.separator and not re.search("[.,]", "".join(cells))):
+            if not isinstance(cells, list) or (self._table.separator and not _has_marks("".join(cells))):
                 continue
             for row, cell in enumerate(cells):
-                if isinstance(cell, str) and ("." in cell or "," in cell):
+                if isinstance(cell, str) and _has_marks(cell):
                     marks = [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(_split_unit(cell)[0])]
                     if len(marks) == 1:
                         return marks[0]
@@ -154,6 +154,10 @@ class TimeReader:
             return math.nan, None
         plain = digits.translate(_TO_PLAIN[self.decimal])
         return (int(plain) if plain.isdigit() and len(plain) < 30 else float(plain)), unit
+
+
+def _has_marks(text: str) -> bool:
+    return "." in text or "," in text
 
 
 def _split_unit(text: str) -> tuple[str, str | None]:

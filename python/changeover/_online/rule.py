@@ -6,6 +6,7 @@ weight rises steeply once it has waited much longer than is usual, so that no cl
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from heapq import heappop, heappush
 from itertools import islice
 
@@ -15,6 +16,8 @@ from .queue import Job, JobClass, Queue
 
 SHORTLIST = 12
 """How many classes, or machines, one choice looks at, however many there are."""
+DEEP_QUEUE, LOOK_EVERY = 1000, 8
+"""When this many jobs wait, switching is rare, and only one choice in so many considers it."""
 # The constants below were tuned on a real request trace, and hold up on generated streams: see docs/benchmarks.md.
 PATIENCE = 2.0
 """A class's weight doubles when its jobs have waited this many times the usual wait."""
@@ -38,7 +41,7 @@ class Rule:
     def __init__(self, queue: Queue, machines: Machines) -> None:
         self._queue, self._machines = queue, machines
         self._mean_wait = self._mean_cost = 0.0
-        self._arrivals = 0
+        self._arrivals = self._choices = 0
         self._popularity: dict[JobClass, tuple[float, int]] = {}
         self._cheapest: list[tuple[float, int, int, JobClass]] = []
         """Classes by their time per job, for when there are too many to look at. Entries go stale."""
@@ -61,40 +64,56 @@ class Rule:
         queue, machines = self._queue, self._machines
         # The queue's mean age alone would rise with the very job that starves.
         usual = min(now - queue.releases / queue.count, MOST_USUAL * (self._mean_wait + self._mean_cost))
-        scale = 1 / (PATIENCE * (max(usual, 0) + LEAST_USUAL * self._mean_cost) + _TINY)
-        best, chosen = -1.0, None
+        scale = 1 / (PATIENCE * (max(usual, 0) + LEAST_USUAL * self._mean_cost) + 1e-12 * now + _TINY)
+        idle_for, busy_for = machines.idle_for, machines.busy_for
+        best, chosen, chosen_urgency = -1.0, None, 0.0
+        # This loop is most of the cost of an arrival, so it calls as little as it can.
         for group in self._candidates():
-            setup = _TINY
-            if group not in machines.idle_for:
+            setup, work, shortest = _TINY, group.work, group.by_length[0][0]
+            if group not in idle_for:
                 setup += SWITCH_COST * group.setup
-                if busy := machines.busy_for.get(group):
+                if group in busy_for:
                     free = machines.next_free(group, now)
-                    if free is not None and free + (group.work - group.by_length[0][0]) / busy < now + group.setup:
+                    if free is not None and free + (work - shortest) / busy_for[group] < now + group.setup:
                         continue
-                    setup *= 1 + RIVALRY * busy
-            oldest, shortest = group.by_age[0], group.by_length[0][2]
-            urgency = min((now - oldest.release) * scale, 1e30) ** STEEPNESS * OLDEST_WEIGHT
-            mean = min(max(now - group.releases / group.count, 0) * scale, 1e30) ** STEEPNESS
-            worth = max(
-                (group.count * (1 + mean) + urgency) / (setup + max(group.work, 0)),
-                (1 + urgency) / (setup + oldest.duration),
-                1 / (setup + shortest.duration),
-            )
+                    setup *= 1 + RIVALRY * busy_for[group]
+            oldest, count = group.by_age[0], group.count
+            urgency = ((now - oldest.release) * scale) ** STEEPNESS * OLDEST_WEIGHT
+            age = now - group.releases / count
+            weight = count + urgency + (count * (age * scale) ** STEEPNESS if age > 0 else 0)
+            # The best of running the whole class, its oldest job alone, and its shortest alone.
+            worth = weight / (setup + work if work > 0 else setup)
+            if (alone := (1 + urgency) / (setup + oldest.duration)) > worth:
+                worth = alone
+            if (alone := 1 / (setup + shortest)) > worth:
+                worth = alone
             if worth > best:
-                best, chosen = worth, oldest if (1 + urgency) * shortest.duration >= oldest.duration else shortest
-        return None if chosen is None else (chosen, self._machine_for(chosen.job_class))
+                best, chosen, chosen_urgency = worth, group, urgency
+        if chosen is None:
+            return None
+        oldest, (length, _, quickest) = chosen.by_age[0], chosen.by_length[0]
+        return oldest if (1 + chosen_urgency) * length >= oldest.duration else quickest, self._machine_for(chosen)
 
-    def _candidates(self) -> list[JobClass]:
-        waiting, idle_for, cheapest = self._queue.classes, self._machines.idle_for, self._cheapest
+    def _candidates(self) -> Iterable[JobClass]:
+        waiting, cheapest, busy_for = self._queue.classes, self._cheapest, self._machines.busy_for
+        is_deep = self._queue.count > DEEP_QUEUE
+        if len(waiting) <= SHORTLIST and not is_deep:
+            return waiting
+        groups = [group for group in islice(reversed(self._machines.idle_for), SHORTLIST) if group.count]
+        self._choices += 1
+        if is_deep and groups and self._choices % LOOK_EVERY:
+            return groups
         if len(waiting) <= SHORTLIST:
-            return list(waiting)
+            return waiting
         while cheapest and cheapest[0][2] > cheapest[0][3].count:
             heappop(cheapest)
-        ready = (group for group in islice(reversed(idle_for), SHORTLIST) if group.count)
-        cheap = (entry[3] for entry in cheapest[:3] if entry[3].count)
-        # A class that waits for a busy machine must not hide the others from a free one.
-        unserved = (group for group in waiting if group not in self._machines.busy_for)
-        return list(dict.fromkeys([*ready, *cheap, *islice(waiting, SHORTLIST // 2), *islice(unserved, 1)]))
+        groups += [entry[3] for entry in cheapest[:2] if entry[3].count]
+        groups += islice(waiting, SHORTLIST // 3)
+        # Classes that wait for a busy machine must not hide the others from a free one.
+        for group in waiting:
+            if group not in busy_for:
+                return groups if group in groups else [*groups, group]
+        return groups
 
     def _machine_for(self, group: JobClass) -> int:
         """One that is set up, else one never used, else the one whose class is least likely to miss it."""
