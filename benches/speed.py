@@ -70,11 +70,13 @@ def small() -> None:
 
 
 def threads() -> None:
-    for name in ("shop 200x15x40 light", "shop 5000x150x200 middling", "shop 2000x300x100 middling"):
-        results = [[co.solve(shops()[name], time_limit=2, threads=count) for count in (1, 2)] for _ in range(3)]
+    # Fine ticks keep these from being solved before the time is up.
+    for shape in [(200, 15, 45, 4_000_003), (5000, 150, 200, 30_000_001)]:
+        instance, name = generate(*shape, longest=10**7), f"{shape[0]} jobs"
+        results = [[co.solve(instance, time_limit=2, threads=count) for count in (1, 2)] for _ in range(3)]
         rates = [(two.stats["work"] / two.runtime) / (one.stats["work"] / one.runtime) for one, two in results]
         print(f"auto, {name}: two threads do {np.median(rates):.2f} times the work")
-    for arguments in [(50, 10, 6, 170), (200, 30, 12, 300)]:
+    for arguments in [(100, 15, 8, 250), (200, 30, 12, 300)]:
         instance = generate(*arguments)
         capacity = co.solve(instance, method="block").makespan - 1
         search = partial(_core.block_search, instance._problem, instance.machines, capacity, 3 * 10**9)

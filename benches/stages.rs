@@ -3,7 +3,7 @@
 use changeover_core::block::configuration::Graph;
 use changeover_core::block::search::{Rules, search};
 use changeover_core::block::{Epsilon, class_types::class_types, group::group, isolate::isolate, round};
-use changeover_core::{Budget, Instance, Options, Random, Run, bounds, fptas};
+use changeover_core::{Budget, Instance, Options, Patience, Random, Run, auto, bounds, fptas};
 use criterion::{BenchmarkId, Criterion, SamplingMode, criterion_group, criterion_main};
 use std::hint::black_box;
 use std::time::Duration;
@@ -39,25 +39,19 @@ fn reduction(criterion: &mut Criterion) {
     });
 }
 
-/// A search that ends with a no after about a second, on one and two threads, and with each rule off.
+/// About a second's work just below the best plan, where the search neither finds a path nor runs out of them.
 fn graph_search(criterion: &mut Criterion) {
-    const SETUP: u64 = 150;
-    let instance = shop(36, 9, 6, SETUP, 100);
+    let instance = shop(200, 30, 12, 300, 100);
+    let mut run = Run::new(instance.clone(), Budget::default(), Options::default());
+    auto(&mut run, Patience::Brief, &[]);
     let types = class_types(&instance);
-    let run = |capacity, rules, threads| {
-        search(&Graph::new(&types, SETUP, capacity), 6, rules, u64::MAX, threads, &Budget::default())
-    };
-    let is_refused = |capacity: &u64| matches!(run(*capacity, Rules::ALL, 2).0, changeover_core::block::Answer::No);
-    let lowest = bounds::classes::bound(&instance).value;
-    let capacity = (lowest..lowest + lowest / 8).rev().find(is_refused).unwrap_or(lowest - 1);
+    let graph = Graph::new(&types, 300, run.makespan() - 1);
     let mut searches = criterion.benchmark_group("search");
     searches.sampling_mode(SamplingMode::Flat).sample_size(10);
-    for (name, rules, threads) in [
-        ("one thread", Rules::ALL, 1),
-        ("two threads", Rules::ALL, 2),
-        ("two threads, no dominance", Rules { dominance: false, ..Rules::ALL }, 2),
-    ] {
-        searches.bench_function(name, |bencher| bencher.iter(|| run(capacity, rules, threads)));
+    for threads in [1, 2] {
+        searches.bench_function(BenchmarkId::new("threads", threads), |bencher| {
+            bencher.iter(|| search(&graph, 12, Rules::ALL, 1_000_000_000, threads, &Budget::default()))
+        });
     }
 }
 
