@@ -43,7 +43,8 @@ def check(way, folder):
     python, program = folder / "clean/bin/python", folder / "clean/bin/changeover"
     install = (python, "-m", "pip", "install", "--no-compile")
     if way == "git":
-        run(*install, f"changeover[all] @ git+{ROOT.as_uri()}")
+        # Older releases of pip refuse a file URL without a host.
+        run(*install, f"changeover[all] @ git+{ROOT.as_uri().replace('://', '://localhost')}")
     else:
         maturin = Path(sys.executable).with_name("maturin")
         run(maturin, "sdist" if way == "sdist" else "build", "--out", folder / "dist", cwd=ROOT)
