@@ -153,19 +153,20 @@ def test_an_exception_in_progress_stops_the_search(method):
 
 @pytest.mark.parametrize("method", SEARCHES)
 def test_ctrl_c_keeps_the_best_plan(method):
-    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    """No method ends soon on this instance, and the timer counts processor time, so the signal finds it at work."""
+    previous = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
     try:
         with pytest.raises(co.Interrupted) as caught:
             co.solve(
-                hard(),
+                shop(500, 60, 25, 6000),
                 method=method,
                 eps=1e-6,
                 time_limit=600,
-                progress=lambda _: signal.setitimer(signal.ITIMER_REAL, 0.05),
+                progress=lambda _: signal.setitimer(signal.ITIMER_VIRTUAL, 0.02),
             )
     finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, previous)
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, previous)
     assert isinstance(caught.value, KeyboardInterrupt)
     assert caught.value.result.stop_reason == "interrupted"
     check(caught.value.result.schedule)
