@@ -16,13 +16,10 @@ from kinds import shops, tight
 
 PARTS = [
     "Packing",
-    "Shifts",
-    "Pairs",
-    "Batches",
     "Matching",
-    "Aiming",
     "Resplitting",
     "Repacking",
+    "ExactRepacking",
     "LoadWeight",
     "Grouping",
     "Components",

@@ -5,20 +5,14 @@
 pub enum Part {
     /// The subset-sum packing that gives the first good plan.
     Packing,
-    /// Moving jobs without taking any back.
-    Shifts,
-    /// Moving two jobs together.
-    Pairs,
-    /// Moving a whole batch.
-    Batches,
     /// Choosing a swap's partner by its size.
     Matching,
-    /// Choosing a machine that already has the class.
-    Aiming,
     /// Sharing two machines' jobs out again by meeting in the middle.
     Resplitting,
     /// Packing a few machines again from scratch.
     Repacking,
+    /// The short complete search that follows when such a packing fails.
+    ExactRepacking,
     /// The weight on total load, which rewards saved setups.
     LoadWeight,
     /// Choosing the groups of classes first.
@@ -33,15 +27,12 @@ pub enum Part {
 
 impl Part {
     /// Every part.
-    pub const ALL: [Self; 13] = [
+    pub const ALL: [Self; 10] = [
         Self::Packing,
-        Self::Shifts,
-        Self::Pairs,
-        Self::Batches,
         Self::Matching,
-        Self::Aiming,
         Self::Resplitting,
         Self::Repacking,
+        Self::ExactRepacking,
         Self::LoadWeight,
         Self::Grouping,
         Self::Components,

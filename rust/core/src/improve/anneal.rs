@@ -6,25 +6,25 @@
 use super::Standing;
 use super::cooling::{Cooling, between};
 use super::layout::Layout;
-use super::moves::{Exchange, Mix};
 use super::overloaded::Overloaded;
 use super::repack::repack;
 use super::resplit::resplit;
+use super::swap::{MATCHED, Swap};
 use crate::{Instance, Meter, Part, Random};
 
 /// What one stage of constant temperature tries.
-const EXCHANGES: usize = 512;
-const REPACKS: usize = 5;
-const STEPS_PER_EXCHANGE: usize = 55;
+const SWAPS: usize = 512;
+const REPACKS: usize = 2;
+const STEPS_PER_SWAP: usize = 42;
 const STEPS_PER_SHIFT: usize = 45;
-/// How many of 256 exchanges start from an overloaded machine. The others make room for them.
+/// How many of 256 swaps start from an overloaded machine. The others make room for them.
 const FOCUS: usize = 140;
 /// The first temperature of a cycle, in mean job lengths: from the best plan, and from a plan that someone suggested,
 /// whose structure is to survive.
 const HOT: (f64, f64) = (0.0045, 0.11);
 const WARM: (f64, f64) = (0.003, 0.014);
 const LOAD_WEIGHT: (f64, f64) = (0.035, 0.13);
-/// Exchanges for each job in the first cycle and in the longest, and the growth after a hot cycle and a warm one.
+/// Swaps for each job in the first cycle and in the longest, and the growth after a hot cycle and a warm one.
 const LENGTH: (f64, f64) = (70.0, 20_000.0);
 const GROWTH: (f64, f64) = (1.22, 1.04);
 
@@ -33,10 +33,10 @@ pub(crate) struct Annealer<'a> {
     overloaded: Overloaded,
     target: u64,
     random: Random,
-    mix: Mix,
+    matched: u32,
     cooling: Cooling,
     load_weight: f64,
-    /// The exchanges in the next cycle.
+    /// The swaps in the next cycle.
     length: f64,
     /// The jobs that the next move shifts, with their new machines.
     shifts: Vec<(u32, u32)>,
@@ -53,7 +53,7 @@ impl<'a> Annealer<'a> {
             overloaded: Overloaded::default(),
             target: 0,
             random: Random::new(seed),
-            mix: Mix::without(without),
+            matched: if without.contains(&Part::Matching) { 0 } else { MATCHED },
             cooling: Cooling::default(),
             load_weight: 0.0,
             length: LENGTH.0 * simple.len().min(500) as f64,
@@ -100,7 +100,7 @@ impl<'a> Annealer<'a> {
         let gap = (standing.makespan - standing.guesses.start()) as f64;
         let cold = (0.16 * simple.grain() as f64).max((0.0006 * job).min(0.05 * gap));
         let (heat, growth) = if start.is_some() { (WARM, GROWTH.1) } else { (HOT, GROWTH.0) };
-        self.cooling = Cooling::new(job * between(heat, &mut self.random), cold, 2 + self.length as usize / EXCHANGES);
+        self.cooling = Cooling::new(job * between(heat, &mut self.random), cold, 2 + self.length as usize / SWAPS);
         self.load_weight = if standing.has(Part::LoadWeight) { between(LOAD_WEIGHT, &mut self.random) } else { 0.0 };
         self.length = (self.length * growth).min(LENGTH.1 * simple.len() as f64);
         Some(())
@@ -113,24 +113,25 @@ impl<'a> Annealer<'a> {
 
     /// Returns `None` if it ends early.
     fn stage(&mut self, standing: &Standing, meter: &mut Meter) -> Option<()> {
-        meter.spend(EXCHANGES * STEPS_PER_EXCHANGE);
+        meter.spend(SWAPS * STEPS_PER_SWAP);
         if standing.has(Part::Resplitting) {
             let from = self.pick_overloaded(standing, meter)?;
             if let Some(to) = resplit(&self.layout, from, self.target, &mut self.shifts, &mut self.random, meter) {
                 self.apply(&[from, to], meter);
             }
         }
-        for _ in 0..EXCHANGES {
+        for _ in 0..SWAPS {
             let overloaded = self.pick_overloaded(standing, meter)?;
             let is_focused = self.random.below(256) < FOCUS;
             let from = if is_focused { overloaded } else { self.random.below(self.layout.loads.len()) as u32 };
-            if let Some(pair) = self.try_exchange(from) {
+            if let Some(pair) = self.try_swap(from) {
                 self.apply(&pair, meter);
             }
         }
         for _ in (0..REPACKS).filter(|_| standing.has(Part::Repacking)) {
-            let from = self.pick_overloaded(standing, meter)?;
-            if let Some(machines) = repack(&self.layout, from, self.target, &mut self.shifts, &mut self.random, meter) {
+            let (from, may_search) = (self.pick_overloaded(standing, meter)?, standing.has(Part::ExactRepacking));
+            let Self { layout, target, shifts, random, .. } = self;
+            if let Some(machines) = repack(layout, from, *target, may_search, shifts, random, meter) {
                 self.apply(&machines, meter);
             }
         }
@@ -169,16 +170,17 @@ impl<'a> Annealer<'a> {
     }
 
     #[inline]
-    fn try_exchange(&mut self, from: u32) -> Option<[u32; 2]> {
-        let exchange = Exchange::propose(&self.layout, from, self.target, &self.mix, &mut self.random)?;
-        let (before, after) = (exchange.machines.map(|machine| self.layout.loads[machine as usize]), exchange.loads);
+    fn try_swap(&mut self, from: u32) -> Option<[u32; 2]> {
+        let Swap { jobs, machines, loads: after } =
+            Swap::propose(&self.layout, from, self.target, self.matched, &mut self.random)?;
+        let before = machines.map(|machine| self.layout.loads[machine as usize]);
         let above =
             |loads: [u64; 2]| (loads[0].saturating_sub(self.target) + loads[1].saturating_sub(self.target)) as i64;
         let total = |loads: [u64; 2]| (loads[0] + loads[1]) as i64;
         let rise = (above(after) - above(before)) as f64 + self.load_weight * (total(after) - total(before)) as f64;
         self.cooling.accepts(rise, &mut self.random).then(|| {
-            exchange.list(&mut self.shifts);
-            exchange.machines
+            self.shifts.extend([(jobs[0], machines[1]), (jobs[1], machines[0])]);
+            machines
         })
     }
 }

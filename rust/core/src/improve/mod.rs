@@ -4,10 +4,10 @@ mod anneal;
 mod cooling;
 mod groups;
 mod layout;
-mod moves;
 mod overloaded;
 mod repack;
 mod resplit;
+mod swap;
 
 pub(crate) use anneal::Annealer;
 pub(crate) use groups::Grouper;
