@@ -81,7 +81,7 @@ pub fn squeeze(run: &mut Run, capacity: u64, steps: u64) -> bool {
 fn find_path(run: &mut Run, items: &Instance, setup: u64, narrowest: u64, widest: u64, steps: u64) -> Answer<Vec<u32>> {
     let mut meter = run.budget.meter(u64::MAX);
     let mut packer = Packer::new(items, run.options.seed, &mut meter);
-    let mut dived = packer.pack(widest, DIVE_ATTEMPTS, &mut meter);
+    let mut dived = packer.pack(widest, DIVE_ATTEMPTS, &mut meter).or_else(|| packer.pack(widest, 1, &mut meter));
     // Dives are random, so a few more may pay.
     for _ in 0..8 {
         if dived.is_none() && meter.used() < steps / 4 {

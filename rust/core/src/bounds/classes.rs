@@ -6,6 +6,9 @@
 use super::{Bound, Reason};
 use crate::{Class, Instance};
 
+/// How many guesses may follow the mean load, which mostly closes in much faster than halving does.
+const HINTS: usize = 8;
+
 /// The machines that `work` of one class fills when each has `room` after the setup.
 fn machines_for(work: u64, room: u64) -> u64 {
     if work <= room { 1 } else { work.div_ceil(room) }
@@ -18,15 +21,15 @@ fn heavy_machines(instance: &Instance, class: &Class, guess: u64) -> u64 {
     if class.setup + class.longest <= half {
         return 0;
     }
-    let (mut big, mut medium_work) = (0, None);
+    let (mut big, mut medium, mut medium_work) = (0, 0, 0);
+    // Counting without branches is several times faster on jobs in random order.
     for &duration in &instance.durations()[class.jobs()] {
-        if duration > half {
-            big += 1;
-        } else if class.setup + duration > half {
-            *medium_work.get_or_insert(0) += duration;
-        }
+        let is_medium = u64::from((duration <= half) & (class.setup + duration > half));
+        big += u64::from(duration > half);
+        medium += is_medium;
+        medium_work += is_medium * duration;
     }
-    big + medium_work.map_or(0, |work| machines_for(work, guess - class.setup))
+    big + if medium > 0 { machines_for(medium_work, guess - class.setup) } else { 0 }
 }
 
 /// The fewest setups of the class in a plan that ends by `guess`, which must hold its longest job.
@@ -34,12 +37,34 @@ pub(crate) fn setups_needed(instance: &Instance, class: &Class, guess: u64) -> u
     machines_for(class.work, guess - class.setup).max(heavy_machines(instance, class, guess))
 }
 
-/// The setups that a plan ending by `guess` needs, and their time with the work.
-fn demand(instance: &Instance, guess: u64) -> (u64, u128) {
-    instance.classes().iter().fold((0, 0), |(setups, volume), class| {
-        let needed = setups_needed(instance, class, guess);
-        (setups + needed, volume + u128::from(class.work) + u128::from(needed) * u128::from(class.setup))
-    })
+/// What any plan that ends by some guess needs.
+#[derive(Default)]
+struct Demand {
+    setups: u64,
+    /// The time of the setups and the work.
+    volume: u128,
+    heavy_machines: u64,
+}
+
+impl Demand {
+    fn refutes(&self, instance: &Instance, guess: u64) -> Option<Reason> {
+        if self.volume > instance.machines() as u128 * u128::from(guess) {
+            return Some(Reason::Work(self.setups));
+        }
+        (self.heavy_machines > instance.machines() as u64).then_some(Reason::LongJobs)
+    }
+}
+
+fn demand(instance: &Instance, guess: u64) -> Demand {
+    let mut demand = Demand::default();
+    for class in instance.classes() {
+        let heavy = heavy_machines(instance, class, guess);
+        let setups = machines_for(class.work, guess - class.setup).max(heavy);
+        demand.setups += setups;
+        demand.volume += u128::from(class.work) + u128::from(setups) * u128::from(class.setup);
+        demand.heavy_machines += heavy;
+    }
+    demand
 }
 
 /// Why no plan ends by `guess`, if this test can tell.
@@ -48,12 +73,7 @@ pub fn refute(instance: &Instance, guess: u64) -> Option<Reason> {
         let class = instance.classes().iter().find(|c| c.setup + c.longest == instance.longest_with_setup())?;
         return class.jobs().find(|&job| instance.durations()[job] == class.longest).map(Reason::LongestJob);
     }
-    let (setups, volume) = demand(instance, guess);
-    if volume > instance.machines() as u128 * u128::from(guess) {
-        return Some(Reason::Work(setups));
-    }
-    let heavy: u64 = instance.classes().iter().map(|class| heavy_machines(instance, class, guess)).sum();
-    (heavy > instance.machines() as u64).then_some(Reason::LongJobs)
+    demand(instance, guess).refutes(instance, guess)
 }
 
 /// The least multiple of the grain that [`refute`] lets pass.
@@ -62,19 +82,21 @@ pub fn bound(instance: &Instance) -> Bound {
     let plain = instance.longest_with_setup().max(instance.total().div_ceil(instance.machines() as u64));
     // Twice the plain bound always passes, and most often the plain bound does itself.
     let (mut low, mut high) = (plain.div_ceil(grain), 2 * plain.div_ceil(grain));
-    let mut guess = low;
+    let (mut guess, mut hints) = (low, 0..HINTS);
     while low < high {
-        match refute(instance, guess * grain) {
-            Some(_) => low = guess + 1,
-            None => high = guess,
-        }
-        guess = low + (high - low) / 2;
+        let demand = demand(instance, guess * grain);
+        let is_refuted = demand.refutes(instance, guess * grain).is_some();
+        (low, high) = if is_refuted { (guess + 1, high) } else { (low, guess) };
+        // Setups only fall as the guess rises, so the mean load that one guess demands lies beyond the answer.
+        let mean = demand.volume.div_ceil(instance.machines() as u128 * u128::from(grain));
+        let hint = u64::try_from(mean).ok().map(|mean| mean.saturating_sub(u64::from(!is_refuted)));
+        guess = hint.filter(|hint| (low..high).contains(hint) && hints.next().is_some()).unwrap_or(low.midpoint(high));
     }
     let value = low * grain;
     let reason = value.checked_sub(grain).and_then(|below| refute(instance, below));
     let reason = match reason {
         Some(Reason::Work(setups_below)) => {
-            let (setups, volume) = demand(instance, value);
+            let Demand { setups, volume, .. } = demand(instance, value);
             let is_full = volume > instance.machines() as u128 * u128::from(value - grain);
             if is_full { Reason::Work(setups) } else { Reason::MoreSetups(setups_below) }
         }

@@ -9,6 +9,8 @@ use crate::{Instance, Meter, Random};
 
 /// How many of the largest classes are considered for opening.
 const CANDIDATES: usize = 8;
+/// The home of a class that does not stay whole.
+const SPLIT: u32 = u32::MAX;
 
 /// A class with some of its jobs placed.
 struct Open {
@@ -20,6 +22,7 @@ struct Open {
 pub(crate) struct Packer<'a> {
     instance: &'a Instance,
     classes_by_size: Vec<u32>,
+    class_sizes: Vec<u64>,
     jobs_by_size: Vec<u32>,
     is_sorted: Vec<bool>,
     random: Random,
@@ -31,6 +34,8 @@ struct Packing {
     wholes: Shelf,
     open: Option<Open>,
     plan: Vec<u32>,
+    /// The machine of each class that stays whole, by size. Its jobs join the plan at the end, in one sweep.
+    homes: Vec<u32>,
     machine: u32,
     effort: Effort,
     capacity: u64,
@@ -38,11 +43,20 @@ struct Packing {
     forced: u64,
 }
 
-/// The numbers of the items in ascending order of size.
-fn ascending(items: impl Iterator<Item = (u64, usize)>, meter: &mut Meter) -> Vec<u32> {
+impl Packing {
+    fn place_wholes(&mut self, items: &[usize]) {
+        for &item in items {
+            self.wholes.take(item);
+            self.homes[item] = self.machine;
+        }
+    }
+}
+
+/// The sizes in ascending order, and the number of each.
+fn ascending(items: impl Iterator<Item = (u64, usize)>, meter: &mut Meter) -> (Vec<u64>, Vec<u32>) {
     let mut items: Vec<_> = items.map(|(size, number)| (size, number as u32)).collect();
     crate::sort::ascending(&mut items, meter);
-    items.iter().map(|item| item.1).collect()
+    items.into_iter().unzip()
 }
 
 /// The time of the setups after the first that this much work of a class needs.
@@ -53,9 +67,11 @@ fn forced_setups(setup: u64, work: u64, capacity: u64) -> u64 {
 impl<'a> Packer<'a> {
     pub fn new(instance: &'a Instance, seed: u64, meter: &mut Meter) -> Self {
         let sizes = instance.classes().iter().enumerate().map(|(index, class)| (class.size(), index));
+        let (class_sizes, classes_by_size) = ascending(sizes, meter);
         Self {
             instance,
-            classes_by_size: ascending(sizes, meter),
+            classes_by_size,
+            class_sizes,
             jobs_by_size: vec![0; instance.len()],
             is_sorted: vec![false; instance.classes().len()],
             random: Random::new(seed),
@@ -75,9 +91,10 @@ impl<'a> Packer<'a> {
             return None;
         }
         let mut packing = Packing {
-            wholes: Shelf::new(self.classes_by_size.iter().map(|&class| classes[class as usize].size()).collect()),
+            wholes: Shelf::new(self.class_sizes.clone()),
             open: None,
             plan: vec![0; self.instance.len()],
+            homes: vec![SPLIT; classes.len()],
             machine: 0,
             effort: Effort { attempts, tolerance: 0 },
             capacity,
@@ -109,6 +126,11 @@ impl<'a> Packer<'a> {
             self.fill_machine(&mut packing, meter)?;
             packing.machine += 1;
         }
+        let mut homes = vec![0; classes.len()];
+        self.classes_by_size.iter().zip(packing.homes).for_each(|(&class, home)| homes[class as usize] = home);
+        for (class, home) in classes.iter().zip(homes).filter(|pair| pair.1 != SPLIT) {
+            packing.plan[class.jobs()].fill(home);
+        }
         Some(packing.plan)
     }
 
@@ -119,7 +141,7 @@ impl<'a> Packer<'a> {
             let largest = packing.wholes.descending().take(rank + 1).last()?;
             if packing.wholes.size(largest) <= room {
                 room -= packing.wholes.size(largest);
-                self.place_wholes(packing, &[largest]);
+                packing.place_wholes(&[largest]);
             } else {
                 packing.open = Some(self.open(largest, meter)?);
                 self.take_to_split(packing, largest);
@@ -137,7 +159,7 @@ impl<'a> Packer<'a> {
         let (wholes, waste) = packing.wholes.best_fill(room, packing.effort, &mut self.random, meter);
         let may_open = packing.open.is_none() && waste > packing.effort.tolerance && waste < packing.wholes.total();
         if !(may_open && self.open_instead(packing, room, waste, meter).is_some()) {
-            self.place_wholes(packing, &wholes);
+            packing.place_wholes(&wholes);
         }
         Some(())
     }
@@ -176,7 +198,7 @@ impl<'a> Packer<'a> {
             }
         }
         let (item, mut open, jobs) = best?;
-        self.place_wholes(packing, &wholes);
+        packing.place_wholes(&wholes);
         self.take_to_split(packing, item);
         self.place_jobs(packing, &mut open, &jobs);
         packing.open = Some(open);
@@ -187,27 +209,21 @@ impl<'a> Packer<'a> {
         let index = self.classes_by_size[item] as usize;
         let class = &self.instance.classes()[index];
         let jobs = &mut self.jobs_by_size[class.jobs()];
-        if !self.is_sorted[index] {
-            jobs.copy_from_slice(&ascending(self.instance.jobs_of(class), meter));
+        let sizes = if self.is_sorted[index] {
+            jobs.iter().map(|&job| self.instance.durations()[job as usize]).collect()
+        } else {
+            let (sizes, numbers) = ascending(self.instance.jobs_of(class), meter);
+            jobs.copy_from_slice(&numbers);
             self.is_sorted[index] = meter.is_live();
-        }
-        meter.spend(100 + 3 * jobs.len()).then(|| {
-            let sizes = jobs.iter().map(|&job| self.instance.durations()[job as usize]).collect();
-            Open { class: index, jobs: Shelf::new(sizes) }
-        })
+            sizes
+        };
+        meter.spend(100 + 3 * jobs.len()).then(|| Open { class: index, jobs: Shelf::new(sizes) })
     }
 
     fn take_to_split(&self, packing: &mut Packing, item: usize) {
         let class = &self.instance.classes()[self.classes_by_size[item] as usize];
         packing.wholes.take(item);
         packing.forced = packing.forced.saturating_sub(forced_setups(class.setup, class.work, packing.capacity));
-    }
-
-    fn place_wholes(&self, packing: &mut Packing, items: &[usize]) {
-        for &item in items {
-            packing.wholes.take(item);
-            packing.plan[self.instance.classes()[self.classes_by_size[item] as usize].jobs()].fill(packing.machine);
-        }
     }
 
     fn place_jobs(&self, packing: &mut Packing, open: &mut Open, items: &[usize]) {
