@@ -24,9 +24,11 @@ def decode(source: Source, encoding: str | None) -> str:
     if encoding is not None and not isinstance(encoding, str):
         raise InputError(f"encoding must be a name such as 'cp1252', not {show(encoding)}")
     declared = encoding or _marked(source.data)
+    if declared == "utf-8":  # decoding the mark would double the size of a Western text in memory
+        source = source._replace(data=source.data.removeprefix(codecs.BOM_UTF8))
     try:
         text = source.data.decode(declared or "utf-8")
-        if declared:
+        if declared not in (None, "utf-8"):
             text.encode()  # a few codecs let lone surrogates through
     except UnicodeDecodeError as error:
         if declared:

@@ -11,6 +11,8 @@ from itertools import islice
 
 import numpy as np
 
+from .. import _core
+from .._checks import MAX_JOBS
 from .._errors import InputError, show
 from .files import MAX_CELL
 from .headers import Vocabulary
@@ -22,6 +24,7 @@ _HEAD = 1 << 18
 _CHUNK = 256
 """Rows held at once: so few that the garbage collector never runs, which would rescan the growing columns."""
 _MAX_EMPTY_CELLS = 50_000_000
+_MAX_LINES = 2 * MAX_JOBS
 
 
 def read_delimited(name: str, text: str, vocabulary: Vocabulary) -> Table:
@@ -30,6 +33,8 @@ def read_delimited(name: str, text: str, vocabulary: Vocabulary) -> Table:
         separators, text = declared[1], text[declared.end() :]  # a spreadsheet does not count this row
     if not text or text.isspace():
         raise InputError(f"{name}: is empty")
+    if len(text) > _MAX_LINES and max(text.count("\n"), text.count("\r")) > _MAX_LINES:
+        raise InputError(f"{name}: has more lines than the limit of {_MAX_LINES:,}, twice that on jobs")
     headers = {separator: _header(text[:_HEAD], separator, vocabulary) for separator in separators}
     # Spaces occur in titles and names, so they count only if they give every required column.
     likely = [s for s in separators if s != " " or separators == " " or vocabulary.is_complete(headers[s][0])]
@@ -68,24 +73,12 @@ def _header(head: str, separator: str, vocabulary: Vocabulary) -> tuple[int, int
 
 
 def _even_table(name: str, text: str, separator: str, header_index: int) -> Table | None:
-    """Several times faster than the csv module, for rows that have no quotes and are all as long as the header."""
-    if '"' in text or separator == " " or not separator.isascii() or header_index:
+    """Several times faster than the csv module, for rows that are as long as the header and hide nothing in quotes."""
+    columns = None if separator == " " or header_index else _core.split_columns(text, separator, MAX_CELL)
+    if not columns:
         return None
-    text = (text.replace("\r\n", "\n") if "\r" in text else text).removesuffix("\n")
-    width = text[: text.find("\n")].count(separator) + 1
-    data = np.frombuffer(f"{text}\n".encode(), np.uint8)
-    ends = np.flatnonzero((data == ord(separator)) | (data == ord("\n")))
-    line_ends = np.flatnonzero(data[ends] == ord("\n"))
-    is_even = np.array_equal(line_ends, np.arange(width - 1, len(ends), width))
-    if "\r" in text or not is_even or np.diff(ends, prepend=0).max() > MAX_CELL:
-        return None
-    edges = np.concatenate([data[ends - 1], data[(ends + 1) % len(data)]])
-    may_have_spaces = np.any((edges > 127) | ((edges <= 32) & (edges != ord("\n")) & (edges != ord(separator))))
-    del data, ends, edges
-    cells = text.replace("\n", separator).split(separator)
-    columns = [cells[width + column :: width] for column in range(width)]
-    trimmed: list[Cells] = [list(map(str.strip, column)) if may_have_spaces else column for column in columns]
-    return Table(name, list(map(str.strip, cells[:width])), trimmed, np.arange(2, len(line_ends) + 1), separator)
+    header = [column.pop(0) for column in columns]
+    return Table(name, header, list[Cells](columns), np.arange(len(columns[0])) + 2, separator)
 
 
 def _table(name: str, text: str, separator: str, header_index: int) -> Table:

@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 from .._errors import InputError, show
@@ -75,6 +76,7 @@ class Heading(NamedTuple):
     """What stood in brackets, if it is no unit that we know."""
 
 
+@lru_cache(maxsize=1024)
 def parse_heading(text: str) -> Heading:
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:200])
     text = "".join(c for c in unicodedata.normalize("NFKD", text).casefold() if not unicodedata.combining(c))

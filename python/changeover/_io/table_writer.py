@@ -55,7 +55,7 @@ def write_table(stream: BinaryIO, suffix: str, columns: dict[str, Array | Picked
                 chunk.append((data, ends[part] + 1, ends[1:][part]))
             else:
                 chunk.append(np.ascontiguousarray(part))
-        stream.write(_core.join_rows(chunk, len(part), separator, style.decimal))
+        stream.write(_core.join_rows(chunk, len(part), ord(separator), ord(style.decimal)))
 
 
 def _escaped(labels: Array, limit: int, *, formulas: bool) -> list[str]:

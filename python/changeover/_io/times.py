@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import _checks
+from .. import _checks, _core
 from .._checks import MAX_TICKS, Array, Number
 from .._errors import InputError, show
 from .headers import CLOCKS, UNITS, parse_heading
@@ -106,16 +106,7 @@ class TimeReader:
         """The usual case, without a Python loop."""
         if not self._table.separator:
             return np.array(cells) if set(map(type, cells)) == {float} else None
-        joined = "".join(cells)
-        try:
-            if joined.isascii() and joined.isdigit():
-                return np.fromiter(map(int, cells), np.int64, len(cells))
-            if joined.isascii() and joined.replace(self.decimal, "").isdigit():
-                plain = cells if self.decimal == "." else "\n".join(cells).replace(",", ".").split("\n")
-                return np.fromiter(map(float, plain), np.float64, len(cells))
-        except (ValueError, OverflowError):
-            pass
-        return None
+        return _core.parse_numbers(cells, self.decimal)
 
     def _read_cell(self, cell: object, clock: str | None) -> tuple[Number, str | None]:
         value: Number

@@ -22,21 +22,21 @@ pub enum Labels<'py> {
 }
 
 impl Labels<'_> {
-    /// Calls `visit(text, is_integer)` for each label, until it returns false for one.
-    fn visit(&self, mut visit: impl FnMut(&[u8], bool) -> bool) -> PyResult<()> {
+    /// Calls `visit(text, is_integer)` for each label, until one is neither text nor an integer.
+    fn visit(&self, mut visit: impl FnMut(&[u8], bool)) -> PyResult<()> {
         let mut text = Vec::new();
         let refused = match self {
             Self::List(list) => list.iter().position(|label| match label.cast::<PyString>() {
-                Ok(label) => !label.to_str().is_ok_and(|label| visit(label.as_bytes(), false)),
+                Ok(label) => label.to_str().map(|label| visit(label.as_bytes(), false)).is_err(),
                 Err(_) => {
                     text.clear();
                     let number = label.extract::<i128>().ok().filter(|_| !label.is_instance_of::<PyBool>());
-                    !number.is_some_and(|number| write!(text, "{number}").is_ok() && visit(&text, true))
+                    number.and_then(|number| write!(text, "{number}").ok()).map(|()| visit(&text, true)).is_none()
                 }
             }),
             Self::Integers(numbers) => numbers.as_slice()?.iter().position(|number| {
                 text.clear();
-                !(write!(text, "{number}").is_ok() && visit(&text, true))
+                write!(text, "{number}").map(|()| visit(&text, true)).is_err()
             }),
             Self::Fixed(rows) => rows.as_slice()?.chunks(rows.as_array().ncols().max(1)).position(|row| {
                 text.clear();
@@ -48,7 +48,8 @@ impl Labels<'_> {
                     let Some(letters) = letters else { return true };
                     text.extend(letters.bytes());
                 }
-                !visit(&text, false)
+                visit(&text, false);
+                false
             }),
         };
         refused.map_or(Ok(()), |position| Err(PyValueError::new_err(position)))
@@ -85,24 +86,44 @@ fn number_dense(numbers: &[i64]) -> Option<Numbering> {
     Some(numbering)
 }
 
-fn number_by_text(labels: &Labels) -> PyResult<Numbering> {
-    struct Known {
-        /// Holding the text's 128-bit hash in place of the text saves a cache miss per label.
-        hash: [u32; 4],
-        code: u32,
-        is_integer: bool,
+/// A label by the 128-bit hash of its text, which saves the cache miss of comparing the text itself.
+#[derive(Clone, Copy)]
+struct Known {
+    hash: [u32; 4],
+    code: u32,
+    is_integer: bool,
+}
+
+impl Known {
+    fn slot(&self) -> u64 {
+        u64::from(self.hash[0]) << 32 | u64::from(self.hash[1])
     }
+}
+
+fn number_by_text(labels: &Labels) -> PyResult<Numbering> {
+    /// Looking up many labels in a row lets their cache misses overlap.
+    const BATCH: usize = 256;
     let (mut numbering, mut table) = (Numbering::default(), HashTable::<Known>::new());
-    let slot = |hash: &[u32; 4]| u64::from(hash[0]) << 32 | u64::from(hash[1]);
+    let (mut batch, mut clash) = (Vec::<Known>::with_capacity(BATCH), None);
+    let mut number = |batch: &mut Vec<Known>| {
+        for label in batch.drain(..) {
+            let entry = table.entry(label.slot(), |known| known.hash == label.hash, Known::slot);
+            let known = entry.or_insert_with(|| Known { code: numbering.next_code(), ..label }).into_mut();
+            if known.is_integer != label.is_integer {
+                clash.get_or_insert(numbering.codes.len());
+            }
+            numbering.codes.push(known.code);
+        }
+    };
     labels.visit(|text, is_integer| {
         let wide = xxh3_128(text);
-        let hash = [0, 32, 64, 96].map(|shift| (wide >> shift) as u32);
-        let entry = table.entry(slot(&hash), |known| known.hash == hash, |known| slot(&known.hash));
-        let known = entry.or_insert_with(|| Known { hash, code: numbering.next_code(), is_integer }).into_mut();
-        numbering.codes.push(known.code);
-        known.is_integer == is_integer
+        batch.push(Known { hash: [0, 32, 64, 96].map(|shift| (wide >> shift) as u32), code: 0, is_integer });
+        if batch.len() == BATCH {
+            number(&mut batch);
+        }
     })?;
-    Ok(numbering)
+    number(&mut batch);
+    clash.map_or(Ok(numbering), |position| Err(PyValueError::new_err(position)))
 }
 
 /// Each label's number, and the position at which each number first appears.
@@ -120,7 +141,6 @@ pub fn id_order<'py>(py: Python<'py>, ids: Labels<'py>) -> PyResult<Positions<'p
     ids.visit(|text, _| {
         let hash = xxh3_128(text);
         keys.push(((hash >> 64) as u64, hash as u64, keys.len() as u32));
-        true
     })?;
     py.detach(|| keys.sort_unstable());
     let repeats = keys.windows(2).filter(|pair| (pair[0].0, pair[0].1) == (pair[1].0, pair[1].1));

@@ -1,5 +1,6 @@
 //! The native module of the Python package: converts arrays, releases the GIL and watches for signals.
 
+mod cells;
 #[cfg(target_os = "linux")]
 mod huge_pages;
 mod labels;
@@ -13,6 +14,8 @@ use pyo3::pymodule;
 
 #[pymodule]
 mod _core {
+    #[pymodule_export]
+    use super::cells::{parse_numbers, split_columns};
     #[pymodule_export]
     use super::labels::{factorise, id_order};
     #[pymodule_export]

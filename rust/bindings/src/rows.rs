@@ -5,7 +5,7 @@ use numpy::PyReadonlyArray1;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
-use std::fmt::Write;
+use std::io::Write;
 
 /// The cells of one column.
 #[derive(FromPyObject)]
@@ -16,43 +16,77 @@ pub enum Column<'py> {
     Texts(Bound<'py, PyBytes>, PyReadonlyArray1<'py, i64>, PyReadonlyArray1<'py, i64>),
 }
 
+/// A column as text: its cells one after another, and where each ends.
+struct Written {
+    bytes: Vec<u8>,
+    ends: Vec<usize>,
+}
+
+impl Written {
+    fn of<T>(cells: impl Iterator<Item = T>, mut write: impl FnMut(T, &mut Vec<u8>) -> Option<()>) -> Option<Self> {
+        let mut column = Self { bytes: Vec::new(), ends: vec![0] };
+        for cell in cells {
+            write(cell, &mut column.bytes)?;
+            column.ends.push(column.bytes.len());
+        }
+        Some(column)
+    }
+
+    fn cell(&self, row: usize) -> Option<&[u8]> {
+        Some(&self.bytes[*self.ends.get(row)?..*self.ends.get(row + 1)?])
+    }
+}
+
+fn write_float(number: f64, decimal: Option<u8>, bytes: &mut Vec<u8>) -> Option<()> {
+    let start = bytes.len();
+    write!(bytes, "{number:?}").ok()?;
+    if let Some((at, decimal)) = bytes[start..].iter().position(|&byte| byte == b'.').zip(decimal) {
+        // A fourth decimal keeps 1.234 from looking like a thousand.
+        if bytes.len() == start + at + 4 && !bytes[start..].contains(&b'e') {
+            bytes.push(b'0');
+        }
+        bytes[start + at] = decimal;
+    }
+    Some(())
+}
+
 impl Column<'_> {
-    fn write(&self, row: usize, separator: char, decimal: &str, line: &mut String) -> Option<()> {
+    /// Going column by column lets the cache misses of scattered texts overlap.
+    fn written(&self, decimal: Option<u8>) -> Option<Written> {
         match self {
-            Self::Integers(numbers) => write!(line, "{}", numbers.as_slice().ok()?.get(row)?).ok()?,
+            Self::Integers(numbers) => Written::of(numbers.as_slice().ok()?.iter(), |&number, bytes| {
+                bytes.write_all(itoa::Buffer::new().format(number).as_bytes()).ok()
+            }),
             Self::Floats(numbers) => {
-                let start = line.len();
-                write!(line, "{:?}", numbers.as_slice().ok()?.get(row)?).ok()?;
-                if let Some(point) = line[start..].find('.').filter(|_| separator != ',').map(|at| start + at) {
-                    // A fourth decimal keeps 1.234 from looking like a thousand.
-                    if line.len() == point + 4 && !line[point..].contains('e') {
-                        line.push('0');
-                    }
-                    line.replace_range(point..=point, decimal);
-                }
+                Written::of(numbers.as_slice().ok()?.iter(), |&number, bytes| write_float(number, decimal, bytes))
             }
             Self::Texts(texts, starts, ends) => {
-                let (start, end) = (*starts.as_slice().ok()?.get(row)?, *ends.as_slice().ok()?.get(row)?);
-                line.push_str(str::from_utf8(texts.as_bytes().get(start as usize..end as usize)?).ok()?);
+                let (texts, spans) = (texts.as_bytes(), starts.as_slice().ok()?.iter().zip(ends.as_slice().ok()?));
+                Written::of(spans, |(&start, &end), bytes| {
+                    bytes.write_all(texts.get(start as usize..end as usize)?).ok()
+                })
             }
         }
-        Some(())
     }
+}
+
+fn joined(columns: &[Column], rows: usize, separator: u8, decimal: u8) -> Option<Vec<u8>> {
+    let decimal = (separator != b',').then_some(decimal);
+    let columns: Vec<_> = columns.iter().map(|column| column.written(decimal)).collect::<Option<_>>()?;
+    let mut text = Vec::new();
+    for row in 0..rows {
+        for column in &columns {
+            text.extend(column.cell(row)?);
+            text.push(separator);
+        }
+        text.pop();
+        text.extend(b"\r\n");
+    }
+    Some(text)
 }
 
 /// The first `rows` rows, each ending in CRLF. `decimal` applies unless the separator is a comma.
 #[pyfunction]
-pub fn join_rows(columns: Vec<Column>, rows: usize, separator: char, decimal: &str) -> PyResult<Vec<u8>> {
-    let mut text = String::new();
-    for row in 0..rows {
-        for column in &columns {
-            column
-                .write(row, separator, decimal, &mut text)
-                .ok_or_else(|| PyValueError::new_err("a column is too short"))?;
-            text.push(separator);
-        }
-        text.pop();
-        text.push_str("\r\n");
-    }
-    Ok(text.into_bytes())
+pub fn join_rows(columns: Vec<Column>, rows: usize, separator: u8, decimal: u8) -> PyResult<Vec<u8>> {
+    joined(&columns, rows, separator, decimal).ok_or_else(|| PyValueError::new_err("a column is too short"))
 }
