@@ -46,7 +46,13 @@ def test_the_public_surface_is_pinned():
 
 
 def test_importing_loads_only_numpy():
-    code = "import sys; before = set(sys.modules); import changeover; print(*set(sys.modules) - before)"
+    code = "import sys; before = set(sys.modules); from changeover import *; print(*set(sys.modules) - before)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     packages = {name.partition(".")[0] for name in loaded} - sys.stdlib_module_names
     assert {name for name in packages if not name.startswith(("_", "cython"))} == {"changeover", "numpy"}
+
+
+def test_help_does_not_load_numpy():
+    command = [sys.executable, "-X", "importtime", "-m", "changeover", "--help"]
+    imported = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    assert "argparse" in imported and "numpy" not in imported

@@ -1,43 +1,23 @@
 """Split jobs over identical machines when every change of job class costs a setup, with a proved lower bound."""
 
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
 from ._core import __version__ as __version__
-from ._errors import ChangeoverError, Infeasible, InputError, Interrupted, InvalidSchedule, SolveManyError, Undecided
-from ._fleet import Fleet, fewest_machines
-from ._instance import Instance
-from ._many import solve_many
-from ._online.scheduler import OnlineScheduler, Start
-from ._online.simulation import Simulation, simulate
-from ._read import read
-from ._result import Progress, Result
-from ._schedule import Schedule, Setup
-from ._solve import decide, lower_bound, solve
 
-__all__ = [
-    "ChangeoverError",
-    "Fleet",
-    "Infeasible",
-    "InputError",
-    "Instance",
-    "Interrupted",
-    "InvalidSchedule",
-    "OnlineScheduler",
-    "Progress",
-    "Result",
-    "Schedule",
-    "Setup",
-    "Simulation",
-    "SolveManyError",
-    "Start",
-    "Undecided",
-    "decide",
-    "fewest_machines",
-    "lower_bound",
-    "read",
-    "simulate",
-    "solve",
-    "solve_many",
-]
+if _TYPE_CHECKING:
+    from ._api import *  # noqa: F403
+else:
 
-# Tracebacks and pickles then use the public names, which outlive the private modules.
-for _name in __all__:
-    globals()[_name].__module__ = __name__
+    def __getattr__(name: str) -> object:
+        """The public names load when the first is asked for, so that the command line can start without NumPy."""
+        if name == "__all__" or not name.startswith("_"):
+            from . import _api
+
+            globals().update({public: getattr(_api, public) for public in _api.__all__}, __all__=_api.__all__)
+        if name not in globals():
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        __getattr__("__all__")
+        return sorted(globals())

@@ -10,10 +10,9 @@ from typing import Any
 
 from . import _checks
 from ._errors import InputError, show
+from ._methods import METHODS
 from ._result import Progress
 from ._schedule import Schedule
-
-METHODS = ("auto", "block", "fptas", "greedy", "three_halves", "exact")
 
 MOST_THREADS = 256
 EPS_PARTS = 10**18

@@ -2,16 +2,26 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import os
 import sys
 import warnings
 from collections.abc import Sequence
+from typing import NoReturn
 
 from .._errors import Infeasible, InputError, InvalidSchedule
 from .arguments import parser
-from .commands import BAD_INPUT, COMMANDS, FAILED, INTERRUPTED
-from .terminal import say
+from .terminal import BAD_INPUT, FAILED, INTERRUPTED, say
+
+
+def run() -> NoReturn:
+    """The program. Owning the process, it can spare itself a tenth of a second that a library may not."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # we need none, and they spin on the cores as NumPy loads
+    gc.set_threshold(100_000)  # importing makes many objects and no garbage
+    code = main()
+    gc.freeze()  # nor need they be searched for garbage on the way out
+    sys.exit(code)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -20,6 +30,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     arguments = parser().parse_args(argv)
     try:
+        from .commands import COMMANDS  # only now, since it loads NumPy
+
         with warnings.catch_warnings():
             warnings.simplefilter("always", UserWarning)
             warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")

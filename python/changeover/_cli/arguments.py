@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 
 from .._core import __version__
 from .._errors import printable, show
-from .._options import METHODS
+from .._methods import METHODS
 
 _EXAMPLES = {
     "solve": """\

@@ -11,7 +11,6 @@ from .._checks import Number
 from .._errors import InputError, Interrupted, InvalidSchedule, printable, show
 from .._fleet import check_deadline, find_fleet
 from .._instance import Instance
-from .._online.simulation import simulate
 from .._options import Options
 from .._read import read
 from .._result import Result, relative_gap
@@ -19,9 +18,7 @@ from .._schedule import Schedule
 from .._solve import lower_bound, solve_with
 from .._ticks import format_time
 from .summary import summarise, with_unit
-from .terminal import is_terminal, live_progress, say
-
-DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+from .terminal import DONE, FAILED, INTERRUPTED, is_terminal, live_progress, say
 
 Outcome = tuple[int, str | bytes]
 
@@ -151,6 +148,8 @@ def _verdict(result: Result, deadline: Number) -> str:
 
 
 def _simulate(arguments: Namespace) -> Outcome:
+    from .._online.simulation import simulate
+
     run = simulate(_read(arguments), policy=arguments.policy, **_search_options(arguments))
     schedule = run.schedule
     mean = float(f"{run.mean_wait:.5g}")

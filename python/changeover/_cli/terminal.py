@@ -1,4 +1,4 @@
-"""What depends on who is listening: messages, colour and live progress."""
+"""What depends on who is listening: exit codes, messages, colour and live progress."""
 
 from __future__ import annotations
 
@@ -6,11 +6,15 @@ import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import TextIO
+from typing import TYPE_CHECKING, TextIO
 
 from .._errors import printable
-from .._result import Progress, quality
-from .._ticks import format_time
+
+if TYPE_CHECKING:
+    from .._result import Progress
+
+DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+"""The exit codes."""
 
 
 def is_terminal(stream: TextIO | None) -> bool:
@@ -45,6 +49,9 @@ def live_progress() -> Iterator[Callable[[Progress], None] | None]:
         return
     import threading
     import time
+
+    from .._result import quality
+    from .._ticks import format_time
 
     latest: list[Progress] = []
     done, began = threading.Event(), time.perf_counter()
