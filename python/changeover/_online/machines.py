@@ -22,10 +22,7 @@ class Machines:
         self.busy_for: dict[JobClass, int] = {}
         self._ends_for: dict[JobClass, list[tuple[Number, int]]] = {}
         self._first_unused = 0
-
-    @property
-    def has_free(self) -> bool:
-        return len(self.ends) < self.count
+        self.free = count
 
     def unused(self) -> int | None:
         while self._first_unused in self.loaded:
@@ -37,12 +34,15 @@ class Machines:
             del self.idle[machine], self.idle_for[old][machine]
             if not self.idle_for[old]:
                 del self.idle_for[old]
+        self.free -= 1
         self.loaded[machine], self.ends[machine] = group, end
         self.busy_for[group] = self.busy_for.get(group, 0) + 1
         heappush(self._ends_for.setdefault(group, []), (end, machine))
 
     def release(self, machine: int, now: Number) -> None:
         group = self.loaded[machine]
+        group.defers_until = 0
+        self.free += 1
         del self.ends[machine]
         self.idle[machine] = self.idle_for.setdefault(group, {})[machine] = None
         self.busy_for[group] -= 1
@@ -54,6 +54,9 @@ class Machines:
     def next_free(self, group: JobClass, now: Number) -> Number | None:
         """When the next machine busy with this class should end. One that is overdue is not counted on."""
         ends = self._ends_for.get(group)
-        while ends and (ends[0][0] < now or self.ends.get(ends[0][1]) != ends[0][0]):
+        while ends:
+            end, machine = ends[0]
+            if end >= now and self.ends.get(machine) == end:
+                return end if end > now else None
             heappop(ends)
-        return ends[0][0] if ends and ends[0][0] > now else None
+        return None

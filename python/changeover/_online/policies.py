@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from dataclasses import replace
-from typing import NamedTuple
+from typing import TypeAlias
 
 from .._checks import Number
 from .._instance import Instance
@@ -17,11 +17,8 @@ from .rule import Rule
 RATIO = 4
 """The eager policy ends within this many times the offline optimum."""
 
-
-class Choice(NamedTuple):
-    job: Job
-    machine: int
-    sets_up_anyway: bool = False
+Choice: TypeAlias = tuple[Job, int, Number]
+"""A job, its machine, and when it starts, after any setup."""
 
 
 class Batch:
@@ -47,7 +44,7 @@ class Batch:
         if not self._plan and not self._machines.ends:
             self._make_plan(self._options)
             self._fresh = set(self._plan)
-        return self._follow_plan()
+        return self._follow_plan(now)
 
     def _make_plan(self, *attempts: Options) -> None:
         jobs = self._queue.jobs()
@@ -60,15 +57,16 @@ class Batch:
             self._plan.setdefault(machine, deque()).append(jobs[row])
         self._due = deque(machine for machine in self._plan if machine not in self._machines.ends)
 
-    def _follow_plan(self) -> Choice | None:
+    def _follow_plan(self, now: Number) -> Choice | None:
         if not self._due:
             return None
         machine = self._due.popleft()
-        choice = Choice(self._plan[machine].popleft(), machine, machine in self._fresh)
+        job = self._plan[machine].popleft()
+        is_ready = machine not in self._fresh and self._machines.loaded.get(machine) is job.job_class
         self._fresh.discard(machine)
         if not self._plan[machine]:
             del self._plan[machine]
-        return choice
+        return job, machine, now if is_ready else now + job.job_class.setup
 
 
 class Eager(Batch):
@@ -95,8 +93,11 @@ class Eager(Batch):
             self._known_classes.add(group.number)
             self._total += group.setup
         self._total += job.duration
-        self._longest = max(self._longest, group.setup + job.duration)
-        self._bound = max(self._bound, job.release + job.duration, self._longest, self._total / self._machines.count)
+        if group.setup + job.duration > self._longest:
+            self._longest = group.setup + job.duration
+        for bound in (job.release + job.duration, self._longest, self._total / self._machines.count):
+            if bound > self._bound:
+                self._bound = bound
         self._rule.arrived(job)
         if self._plan:
             self._plan.clear()
@@ -107,26 +108,27 @@ class Eager(Batch):
             pair = self._rule.choose(now)
             if pair is None:
                 return None
-            if self._keeps_promise(*pair, now):
-                return self._note(Choice(*pair), now)
+            job, machine = pair
+            start = now if self._machines.loaded.get(machine) is job.job_class else now + job.job_class.setup
+            if self._keeps_promise(job, start):
+                return self._note(job, machine, start)
             self._make_plan(self._options, replace(self._options, method="greedy", progress=None))
-        choice = self._follow_plan()
-        return choice and self._note(choice, now)
+        choice = self._follow_plan(now)
+        return choice and self._note(*choice)
 
-    def _start(self, job: Job, machine: int, now: Number) -> Number:
-        return now if self._machines.loaded.get(machine) is job.job_class else now + job.job_class.setup
-
-    def _keeps_promise(self, job: Job, machine: int, now: Number) -> bool:
-        end = max(self._busy_until, self._start(job, machine, now) + job.duration)
+    def _keeps_promise(self, job: Job, start: Number) -> bool:
+        end = start + job.duration
+        if end < self._busy_until:
+            end = self._busy_until
         if self._queue.count > 1:
             end += (self._queue.load - job.duration) / self._machines.count + self._longest
         return end <= RATIO * self._bound
 
-    def _note(self, choice: Choice, now: Number) -> Choice:
-        start = self._start(choice.job, choice.machine, now)
-        self._busy_until = max(self._busy_until, start + choice.job.duration)
-        self._rule.started(choice.job, start)
-        return choice
+    def _note(self, job: Job, machine: int, start: Number) -> Choice:
+        if start + job.duration > self._busy_until:
+            self._busy_until = start + job.duration
+        self._rule.started(job, start)
+        return job, machine, start
 
 
 POLICIES = {"eager": Eager, "batch": Batch}

@@ -22,13 +22,17 @@ class Job:
 
 @dataclass(slots=True, eq=False)
 class JobClass:
-    label: Label
     setup: Number
     number: int
     count: int = 0
     work: Number = 0
     releases: Number = 0
     """The sum of its waiting jobs' releases."""
+    popularity: float = 0.0
+    last_arrival: int = 0
+    """Its recent arrivals, as counted when the last of them came, and that one's place among all arrivals."""
+    defers_until: Number = 0
+    """Before this its jobs do better to wait for a busy machine. Any change to its jobs or machines resets it."""
     # Both orders keep jobs that have left until those come to the front.
     by_age: deque[Job] = field(default_factory=deque)
     by_length: list[tuple[Number, int, Job]] = field(default_factory=list)
@@ -44,19 +48,19 @@ class Queue:
         self.releases: Number = 0
 
     def add(self, job: Job) -> None:
-        group = job.job_class
+        group, duration, release = job.job_class, job.duration, job.release
         if not group.count:
             self.classes[group] = None
             self.load += group.setup
         job.is_waiting = True
         group.by_age.append(job)
-        heappush(group.by_length, (job.duration, job.number, job))
-        self._tally(job, 1)
+        heappush(group.by_length, (duration, job.number, job))
+        self._tally(group, 1, duration, release)
 
     def remove(self, job: Job) -> None:
         group = job.job_class
         job.is_waiting = False
-        self._tally(job, -1)
+        self._tally(group, -1, -job.duration, -job.release)
         if group.count:
             self.classes.move_to_end(group)
             _discard_departed(group)
@@ -73,12 +77,12 @@ class Queue:
         waiting = (job for group in self.classes for job in group.by_age if job.is_waiting)
         return sorted(waiting, key=lambda job: job.number)
 
-    def _tally(self, job: Job, sign: int) -> None:
-        group, work, release = job.job_class, sign * job.duration, sign * job.release
-        group.count += sign
+    def _tally(self, group: JobClass, jobs: int, work: Number, release: Number) -> None:
+        group.defers_until = 0
+        group.count += jobs
         group.work += work
         group.releases += release
-        self.count += sign
+        self.count += jobs
         self.load += work
         self.releases += release
 

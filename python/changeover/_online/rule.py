@@ -6,6 +6,7 @@ weight rises steeply once it has waited much longer than is usual, so that no cl
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from heapq import heappop, heappush
 from itertools import islice
@@ -42,15 +43,15 @@ class Rule:
         self._queue, self._machines = queue, machines
         self._mean_wait = self._mean_cost = 0.0
         self._arrivals = self._choices = 0
-        self._popularity: dict[JobClass, tuple[float, int]] = {}
         self._cheapest: list[tuple[float, int, int, JobClass]] = []
         """Classes by their time per job, for when there are too many to look at. Entries go stale."""
 
     def arrived(self, job: Job) -> None:
         group = job.job_class
         self._arrivals += 1
-        self._popularity[group] = (self._popular(group) + 1, self._arrivals)
-        self._mean_cost += max(WAIT_MEMORY, 1 / self._arrivals) * (job.duration + group.setup - self._mean_cost)
+        group.popularity, group.last_arrival = self._popular(group) + 1, self._arrivals
+        share = WAIT_MEMORY if WAIT_MEMORY * self._arrivals > 1 else 1 / self._arrivals
+        self._mean_cost += share * (job.duration + group.setup - self._mean_cost)
         if len(self._queue.classes) > SHORTLIST:
             heappush(self._cheapest, ((group.setup + group.work) / group.count, job.number, group.count, group))
         elif self._cheapest:
@@ -61,23 +62,23 @@ class Rule:
 
     def choose(self, now: Number) -> tuple[Job, int] | None:
         """A job and a free machine, or `None` if every job does better to wait for a busy one."""
-        queue, machines = self._queue, self._machines
-        # The queue's mean age alone would rise with the very job that starves.
-        usual = min(now - queue.releases / queue.count, MOST_USUAL * (self._mean_wait + self._mean_cost))
-        scale = 1 / (PATIENCE * (max(usual, 0) + LEAST_USUAL * self._mean_cost) + 1e-12 * now + _TINY)
+        machines = self._machines
         idle_for, busy_for = machines.idle_for, machines.busy_for
-        best, chosen, chosen_urgency = -1.0, None, 0.0
+        best, chosen, chosen_urgency, scale = -1.0, None, 0.0, 0.0
         # This loop is most of the cost of an arrival, so it calls as little as it can.
         for group in self._candidates():
+            if now < group.defers_until:
+                continue
             setup, work, shortest = _TINY, group.work, group.by_length[0][0]
             if group not in idle_for:
                 setup += SWITCH_COST * group.setup
                 if group in busy_for:
                     free = machines.next_free(group, now)
                     if free is not None and free + (work - shortest) / busy_for[group] < now + group.setup:
+                        group.defers_until = free
                         continue
                     setup *= 1 + RIVALRY * busy_for[group]
-            oldest, count = group.by_age[0], group.count
+            oldest, count, scale = group.by_age[0], group.count, scale or self._scale(now)
             urgency = ((now - oldest.release) * scale) ** STEEPNESS * OLDEST_WEIGHT
             age = now - group.releases / count
             weight = count + urgency + (count * (age * scale) ** STEEPNESS if age > 0 else 0)
@@ -93,6 +94,14 @@ class Rule:
             return None
         oldest, (length, _, quickest) = chosen.by_age[0], chosen.by_length[0]
         return oldest if (1 + chosen_urgency) * length >= oldest.duration else quickest, self._machine_for(chosen)
+
+    def _scale(self, now: Number) -> float:
+        """One over the wait that doubles a job's weight."""
+        usual = now - self._queue.releases / self._queue.count
+        # The queue's mean age alone would rise with the very job that starves.
+        if usual > (most := MOST_USUAL * (self._mean_wait + self._mean_cost)):
+            usual = most
+        return 1 / (PATIENCE * ((usual if usual > 0 else 0) + LEAST_USUAL * self._mean_cost) + 1e-12 * now + _TINY)
 
     def _candidates(self) -> Iterable[JobClass]:
         waiting, cheapest, busy_for = self._queue.classes, self._cheapest, self._machines.busy_for
@@ -124,14 +133,14 @@ class Rule:
             return unused
         if len(machines.idle) == 1:
             return next(iter(machines.idle))
-
-        def missed(machine: int) -> tuple[bool, float]:
+        best, least = 0, (True, math.inf)
+        for machine in islice(machines.idle, SHORTLIST):
             own = machines.loaded[machine]
-            copies = len(machines.idle_for[own]) + BUSY_COPY * machines.busy_for.get(own, 0)
-            return own.count >= len(machines.idle_for[own]), self._popular(own) * own.setup / copies**2
-
-        return min(islice(machines.idle, SHORTLIST), key=missed)
+            idle = len(machines.idle_for[own])
+            copies = idle + BUSY_COPY * machines.busy_for.get(own, 0)
+            if (missed := (own.count >= idle, self._popular(own) * own.setup / (copies * copies))) < least:
+                best, least = machine, missed
+        return best
 
     def _popular(self, group: JobClass) -> float:
-        count, when = self._popularity.get(group, (0.0, 0))
-        return count * (1 - CLASS_MEMORY) ** (self._arrivals - when)
+        return group.popularity * (1 - CLASS_MEMORY) ** (self._arrivals - group.last_arrival)

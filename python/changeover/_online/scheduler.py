@@ -50,7 +50,8 @@ class OnlineScheduler:
         self._clock: Number = 0
         self._total: Number = 0
         self._ids: set[str] = set()
-        self._classes: dict[str, JobClass] = {}
+        self._classes: dict[Label, JobClass] = {}
+        self._class_names: set[str] = set()
         self._arrivals: list[tuple[Number, int, Job]] = []
         self._ends: list[tuple[Number, int, int]] = []
         """Time, job number and machine of the ends that are certain."""
@@ -67,15 +68,20 @@ class OnlineScheduler:
         """Add a job, released now or later. A class that the mapping of setups lacks must bring its `setup`."""
         id, duration = _checks.label("id", id), _checks.time("duration", duration)
         release = self._clock if release is None else self._not_past("release", release)
-        if str(id) in self._ids:
+        if (key := str(id)) in self._ids:
             raise InputError(f"the id {show(id)} was submitted before")
-        group = self._class(_checks.label("job_class", job_class), setup)
-        if self._total + duration + group.setup >= MAX_TICKS:
+        label = _checks.label("job_class", job_class)
+        known = self._classes.get(label)
+        group = known if known is not None and setup is None else self._class(label, setup)
+        if (total := self._total + duration + group.setup) >= MAX_TICKS:
             raise InputError(f"with job {show(id)}, all work and setups together are past the limit of 2^62 ticks")
-        self._total += duration + group.setup
-        self._classes[str(group.label)] = group
-        self._ids.add(str(id))
-        heappush(self._arrivals, (release, len(self._ids), Job(id, duration, release, group, len(self._ids))))
+        if known is None:
+            self._classes[label] = group
+            self._class_names.add(str(label))
+        self._total = total
+        self._ids.add(key)
+        number = len(self._ids)
+        heappush(self._arrivals, (release, number, Job(id, duration, release, group, number)))
 
     def finish(self, id: Label, time: float) -> None:
         """Report when a job ends, now or later. The next `advance` acts on it."""
@@ -113,7 +119,7 @@ class OnlineScheduler:
             return self._clock
         ends = self._ends if self._queue.count else []
         # An estimate matters only to jobs that pass over a free machine to wait for it.
-        is_deferring = self._queue.count and self._machines.has_free and self._policy.counts_on_estimates
+        is_deferring = self._queue.count and self._machines.free and self._policy.counts_on_estimates
         while self._estimates and self._running.get(self._estimates[0][2]) != self._estimates[0][1]:
             heappop(self._estimates)
         heaps = (self._arrivals, ends, self._estimates if is_deferring else [])
@@ -127,9 +133,10 @@ class OnlineScheduler:
 
     def _class(self, label: Label, setup: float | None) -> JobClass:
         given = None if setup is None else _checks.time("setup", setup)
-        group = self._classes.get(str(label))
-        if group is not None and isinstance(group.label, str) != isinstance(label, str):
-            raise InputError(f"job_class is {show(label)}, but {show(group.label)} is a class too")
+        group = self._classes.get(label)
+        if group is None and str(label) in self._class_names:
+            other = int(label) if isinstance(label, str) else str(label)
+            raise InputError(f"job_class is {show(label)}, but {show(other)} is a class too")
         known = self._setups.get(str(label)) if group is None else group.setup
         if given is not None and known is not None and given != known:
             raise InputError(f"setup is {given}, but class {show(label)} already has the setup {known}")
@@ -140,16 +147,18 @@ class OnlineScheduler:
             raise InputError(f"class {show(label)} has no setup time: submit its first job with setup=")
         if self._options.method == "block" and self._classes and time != next(iter(self._classes.values())).setup:
             raise InputError(f"method 'block' needs a common setup, but class {show(label)} has {time}")
-        return JobClass(label, time, len(self._classes))
+        return JobClass(time, len(self._classes))
 
     def _run(self, until: float, *, is_draining: bool) -> None:
         arrivals, ends, estimates = self._arrivals, self._ends, self._estimates
         while True:
             if self._has_news:
                 self._dispatch(ends if is_draining or not self._report_finish else estimates)
-            now = min(arrivals[0][0] if arrivals else math.inf, ends[0][0] if ends else math.inf)
-            if estimates:
-                now = min(now, estimates[0][0])
+            now = arrivals[0][0] if arrivals else math.inf
+            if ends and ends[0][0] < now:
+                now = ends[0][0]
+            if estimates and estimates[0][0] < now:
+                now = estimates[0][0]
             if now > until or (is_draining and not (arrivals or self._queue.count)):
                 return
             self._clock, self._has_news = now, True
@@ -168,10 +177,8 @@ class OnlineScheduler:
 
     def _dispatch(self, ends: list[tuple[Number, int, int]]) -> None:
         now, machines = self._clock, self._machines
-        while self._queue.count and machines.has_free and (choice := self._policy.choose(now)):
-            job, machine, sets_up_anyway = choice
-            needs_setup = sets_up_anyway or machines.loaded.get(machine) is not job.job_class
-            start = now + job.job_class.setup if needs_setup else now
+        while self._queue.count and machines.free and (choice := self._policy.choose(now)):
+            job, machine, start = choice
             end = start + job.duration
             self._queue.remove(job)
             machines.occupy(machine, job.job_class, end)
