@@ -145,6 +145,16 @@ def test_any_floats_keep_a_true_and_tight_bound(jobs, setup, scale):
     assert result.stop_reason == ("optimal" if result.is_optimal else "finished")
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_a_float_makespan_is_the_last_end_to_the_last_bit(seed):
+    random = np.random.default_rng(seed)
+    durations, classes = random.random(3000) ** 4, random.integers(0, 60, 3000)
+    setups = dict(enumerate(random.random(60)))
+    instance = co.Instance(durations, classes, ids=random.permutation(3000), machines=7, setup=setups)
+    result = co.solve(instance, gap=0.01)
+    assert result.makespan == result.schedule.end.max()
+
+
 def test_a_search_closed_only_in_ticks_is_not_called_optimal():
     result = co.solve(co.Instance([1 / 3, 2 / 7, 0.5], [0, 1, 1], machines=2, setup=0.1))
     assert (result.stop_reason, result.is_optimal) == ("finished", False)

@@ -10,7 +10,7 @@ import numpy as np
 from . import _bisection, _checks
 from ._bisection import Guarantee
 from ._checks import Number
-from ._core import Run
+from ._core import Run, latest_end
 from ._errors import InputError, Interrupted, Undecided
 from ._instance import Instance, checked_instance
 from ._options import Options
@@ -208,8 +208,11 @@ _METHODS: dict[str, Callable[[Run, Instance, Options], bool]] = {
 
 
 def _schedule(run: Run, instance: Instance) -> Schedule:
-    ticks = instance._ticks
-    return Schedule._of(instance, run.plan(), makespan=ticks.time(run.makespan) if ticks.is_exact else None)
+    plan, ticks = run.plan(), instance._ticks
+    if ticks.is_exact:
+        return Schedule._of(instance, plan, makespan=ticks.time(run.makespan))
+    durations, setups = (np.asarray(times, np.float64) for times in (instance._durations, instance._setups))
+    return Schedule._of(instance, plan, makespan=latest_end(plan, instance._codes, durations, setups))
 
 
 def _result(run: Run, instance: Instance, options: Options, began: float, stop_reason: str) -> Result:

@@ -27,7 +27,7 @@ mod _core {
     #[pymodule_export]
     use super::stages::{block_edges, block_reduction, block_search};
     #[pymodule_export]
-    use super::timeline::{running_order, start_times};
+    use super::timeline::{latest_end, running_order, start_times};
 
     #[pymodule_export]
     #[expect(non_upper_case_globals, reason = "Python names it so")]

@@ -6,11 +6,18 @@ use pyo3::exceptions::PyOverflowError;
 use pyo3::prelude::*;
 
 type Numbers<'py> = PyReadonlyArray1<'py, u32>;
+type Floats<'py> = PyReadonlyArray1<'py, f64>;
 
 /// The jobs by machine, then class, then row.
 #[pyfunction]
 pub fn running_order<'py>(py: Python<'py>, machines: Numbers, classes: Numbers) -> PyResult<Bound<'py, PyArray1<u32>>> {
     Ok(schedule::running_order(machines.as_slice()?, classes.as_slice()?).into_pyarray(py))
+}
+
+/// The makespan of a plan in running order, for times that are not whole ticks.
+#[pyfunction]
+pub fn latest_end(machines: Numbers, classes: Numbers, durations: Floats, setups: Floats) -> PyResult<f64> {
+    Ok(schedule::latest_end(machines.as_slice()?, classes.as_slice()?, durations.as_slice()?, setups.as_slice()?))
 }
 
 type Columns<'py, T> = (PyReadonlyArray1<'py, T>, PyReadonlyArray1<'py, T>, Option<PyReadonlyArray1<'py, T>>);

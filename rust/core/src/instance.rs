@@ -146,17 +146,14 @@ impl Instance {
         for slot in &mut next {
             start += std::mem::replace(slot, start);
         }
-        let mut builder = Builder {
-            durations: vec![0; durations.len()],
-            origins: vec![0; durations.len()],
-            classes: Vec::with_capacity(setups.len()),
-        };
-        for (job, (&duration, &class)) in durations.iter().zip(classes).enumerate() {
+        let mut origins = vec![0; durations.len()];
+        for (job, &class) in classes.iter().enumerate() {
             let slot = &mut next[class as usize];
-            builder.durations[*slot as usize] = duration;
-            builder.origins[*slot as usize] = job as u32;
+            origins[*slot as usize] = job as u32;
             *slot += 1;
         }
+        let durations = origins.iter().map(|&job| durations[job as usize]).collect();
+        let mut builder = Builder { durations, origins, classes: Vec::with_capacity(setups.len()) };
         let mut start = 0;
         for (&setup, &end) in setups.iter().zip(&next) {
             builder.close(setup, start..end as usize);

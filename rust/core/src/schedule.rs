@@ -23,12 +23,30 @@ pub fn makespan(instance: &Instance, plan: &[u32]) -> u64 {
 
 /// The jobs by machine, then class, then position. Memory grows with the largest machine and class number.
 pub fn running_order(machines: &[u32], classes: &[u32]) -> Vec<u32> {
-    let by_class = counting_sort(0..classes.len() as u32, classes);
-    counting_sort(by_class.into_iter(), machines)
+    let by_class = counting_sort(classes, classes.iter().copied().zip((0..).zip(machines.iter().copied())));
+    counting_sort(machines, by_class.into_iter().map(|(job, machine)| (machine, job)))
 }
 
-fn counting_sort(jobs: impl Iterator<Item = u32>, keys: &[u32]) -> Vec<u32> {
-    let mut next = vec![0u32; keys.iter().max().map_or(0, |&key| key as usize + 1)];
+/// The latest end that [`start_times`] would give in [`running_order`], to the last bit, at a fraction of their cost.
+pub fn latest_end(machines: &[u32], classes: &[u32], durations: &[f64], setups: &[f64]) -> f64 {
+    let jobs =
+        classes.iter().zip(machines).zip(durations).map(|((&class, &machine), &time)| (class, (class, machine, time)));
+    let mut clocks = vec![(0.0, u32::MAX); count(machines)];
+    for (class, machine, duration) in counting_sort(classes, jobs) {
+        let (clock, set_up_for) = clocks[machine as usize];
+        let start = if set_up_for == class { clock } else { clock + setups[class as usize] };
+        clocks[machine as usize] = (start + duration, class);
+    }
+    clocks.into_iter().map(|(clock, _)| clock).fold(0.0, f64::max)
+}
+
+fn count(numbers: &[u32]) -> usize {
+    numbers.iter().max().map_or(0, |&number| number as usize + 1)
+}
+
+/// A stable sort of `(key, item)` pairs. `keys` has the same keys, in any order.
+fn counting_sort<T: Copy + Default>(keys: &[u32], items: impl Iterator<Item = (u32, T)>) -> Vec<T> {
+    let mut next = vec![0u32; count(keys)];
     for &key in keys {
         next[key as usize] += 1;
     }
@@ -36,10 +54,10 @@ fn counting_sort(jobs: impl Iterator<Item = u32>, keys: &[u32]) -> Vec<u32> {
     for slot in &mut next {
         start += std::mem::replace(slot, start);
     }
-    let mut sorted = vec![0; keys.len()];
-    for job in jobs {
-        let slot = &mut next[keys[job as usize] as usize];
-        sorted[*slot as usize] = job;
+    let mut sorted = vec![T::default(); keys.len()];
+    for (key, item) in items {
+        let slot = &mut next[key as usize];
+        sorted[*slot as usize] = item;
         *slot += 1;
     }
     sorted
