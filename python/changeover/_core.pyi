@@ -16,6 +16,7 @@ __all__ = [
     "factorise",
     "id_order",
     "join_rows",
+    "latest_end",
     "parse_numbers",
     "running_order",
     "split_columns",
