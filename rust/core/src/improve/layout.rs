@@ -2,6 +2,10 @@
 
 use crate::{Instance, Meter, Random};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+/// Short lists stay inline: freeing millions of small allocations would delay the end of a run.
+type List = SmallVec<[u32; 4]>;
 
 /// One class's jobs on one machine.
 #[derive(Default)]
@@ -10,7 +14,7 @@ pub(super) struct Batch {
     pub machine: u32,
     pub setup: u64,
     pub work: u64,
-    pub jobs: Vec<u32>,
+    pub jobs: List,
     /// Its index among its machine's batches.
     place: u32,
 }
@@ -26,7 +30,7 @@ pub(super) struct Layout<'a> {
     pub loads: Vec<u64>,
     pub batches: Vec<Batch>,
     /// Each machine's batches.
-    pub on: Vec<Vec<u32>>,
+    pub on: Vec<List>,
     seats: Vec<Seat>,
     /// Finds a batch by its class and machine.
     index: FxHashMap<u64, u32>,
@@ -55,8 +59,8 @@ impl<'a> Layout<'a> {
     pub fn load(&mut self, plan: &[u32], meter: &mut Meter) -> Option<()> {
         let instance = self.instance;
         self.loads = vec![0; instance.machines()];
-        self.on.resize(instance.machines(), Vec::new());
-        self.on.iter_mut().for_each(Vec::clear);
+        self.on.resize(instance.machines(), List::new());
+        self.on.iter_mut().for_each(List::clear);
         self.seats.resize(instance.len(), Seat::default());
         self.index.clear();
         self.unused = (0..self.batches.len() as u32).rev().collect();
