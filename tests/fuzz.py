@@ -158,6 +158,9 @@ def boundary(draw, folder):
         return 0 if draw.random() < 0.03 else type(scale)(draw.uniform(least, 1) * (scale + isinstance(scale, int)))
 
     setup = draw.choice([length(), length() // 20, 30 * length(), {label: value(length()) for label in range(classes)}])
+    if draw.random() < 0.1:  # then the time on all machines together passes 64 bits
+        classes, scale = draw.choice([1, 2]), draw.choice([100, 2**59 // (jobs + 1)])
+        setup = draw.choice([7 * 2**59 // classes, {0: 7 * 2**59, 1: length()}])
     instance = co.Instance(
         column([length() for _ in range(jobs)]),
         column([draw.randrange(classes) for _ in range(jobs)]),

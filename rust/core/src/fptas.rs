@@ -111,7 +111,7 @@ impl<'a> Table<'a> {
             left -= class.setup;
             for (duration, job) in self.instance.jobs_of(class) {
                 left -= duration;
-                let room = (self.instance.machines() as u64).saturating_mul(self.capacity).checked_sub(left);
+                let room = (self.instance.machines() as u128 * u128::from(self.capacity)).checked_sub(left.into());
                 let step = Step { duration, setup: class.setup, is_last: job + 1 == class.jobs().end, room };
                 index.clear();
                 let free = MAX_BYTES.checked_sub(bytes)?;
@@ -148,15 +148,14 @@ impl<'a> Table<'a> {
         };
         let (mut states, mut choices, mut next) = (Vec::<u64>::new(), Vec::new(), vec![0; machines]);
         for (parent, state) in self.states.chunks_exact(machines).enumerate() {
-            let used: u64 = state.iter().map(|entry| entry >> 1).fold(0, u64::saturating_add);
+            let used: u128 = state.iter().map(|entry| u128::from(entry >> 1)).sum();
             for slot in (0..machines).filter(|&slot| slot == 0 || state[slot] != state[slot - 1]) {
                 let entry = place(state[slot], step.duration, step.setup);
                 if !meter.spend(25 + 4 * machines) || 8 * (self.states.len() + states.len() + 4 * choices.len()) > bytes
                 {
                     return None;
                 }
-                if entry >> 1 > self.capacity
-                    || Some(used.saturating_add((entry >> 1) - (state[slot] >> 1))) > step.room
+                if entry >> 1 > self.capacity || Some(used + u128::from((entry >> 1) - (state[slot] >> 1))) > step.room
                 {
                     continue;
                 }
@@ -212,8 +211,8 @@ struct Step {
     duration: u64,
     setup: u64,
     is_last: bool,
-    /// The most that all machines may hold after this job, if the rest is to fit.
-    room: Option<u64>,
+    /// The most that all machines may hold after this job, if the rest is to fit. Sums over machines can pass 64 bits.
+    room: Option<u128>,
 }
 
 impl Step {
@@ -240,6 +239,15 @@ mod tests {
     use super::*;
     use crate::testing::{for_small_instances, optimum};
     use crate::{Budget, Options};
+
+    /// Packing would mostly leave the table nothing to find, so this starts from the greedy plan.
+    #[test]
+    fn without_rounding_the_table_finds_the_optimum() {
+        for_small_instances(3000, |instance| {
+            let mut run = Run::new(instance.clone(), Budget::default(), Options::default());
+            assert_eq!(solve_rounded(&mut run, 1), Some(optimum(instance)));
+        });
+    }
 
     #[test]
     fn the_table_alone_meets_the_guarantee_with_a_true_bound() {

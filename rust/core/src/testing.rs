@@ -4,6 +4,9 @@ use crate::{Instance, MAX_TICKS, Random};
 
 /// An instance with zeros, equal jobs, light or heavy setups, common or not, and now and then times near the limit.
 fn small_instance(random: &mut Random) -> Instance {
+    if random.below(12) == 0 {
+        return wide_instance(random);
+    }
     let (jobs, machines) = (random.below(11), random.pick(&[1, 2, 2, 2, 3, 3, 3, 4, 4, 5]));
     let class_count = 1 + random.below(jobs.max(1));
     let (longest, heaviest) = (random.pick(&[3, 8, 30, 200]), random.pick(&[1, 4, 25, 150]));
@@ -22,6 +25,21 @@ fn small_instance(random: &mut Random) -> Instance {
         setups = vec![setups[0]; class_count];
     }
     Instance::new(&durations, &classes, &setups, machines).unwrap()
+}
+
+/// One setup takes most of what the limit allows, so the room on all machines together does not fit in 64 bits.
+fn wide_instance(random: &mut Random) -> Instance {
+    let (jobs, machines) = (8 + random.below(4), 5 + random.below(3));
+    let longest = random.pick(&[30, MAX_TICKS / 1000, MAX_TICKS / 50]);
+    let durations: Vec<u64> = (0..jobs).map(|_| random.bits() % longest).collect();
+    let classes: Vec<u32> = (0..jobs).map(|_| u32::from(random.below(12) == 0)).collect();
+    let light = random.bits() % longest;
+    let heavy = MAX_TICKS - 1 - light - durations.iter().sum::<u64>();
+    if random.below(2) == 0 {
+        Instance::new(&durations, &vec![0; jobs], &[heavy], machines).unwrap()
+    } else {
+        Instance::new(&durations, &classes, &[heavy, light], machines).unwrap()
+    }
 }
 
 /// Runs a check on `count` instances, or on `CHANGEOVER_CASES` if that is set, and shows the one that fails.
