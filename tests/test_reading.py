@@ -227,6 +227,13 @@ def test_classes_that_look_alike_get_a_warning(read, twin):
         assert len(set(read(f"class,duration\nCrème,1\n{twin},1\n").classes)) == 2
 
 
+@pytest.mark.parametrize("twin", [" oak table ", "oak\xa0table", "Oak table"])
+def test_json_keeps_labels_as_they_are_and_warns_of_lookalikes(read, twin):
+    with pytest.warns(UserWarning, match="'classes'.*look alike"):
+        instance = read(json.dumps({"durations": [1, 2], "classes": ["oak table", twin]}))
+    assert instance.classes.tolist() == ["oak table", twin]
+
+
 def test_a_setup_key_may_spell_its_accent_differently(read):
     text = json.dumps({"durations": [1], "classes": ["e\u0301"], "setup": {"é": 4}, "machines": 1})
     assert co.solve(read(text, setup=None)).makespan == 5

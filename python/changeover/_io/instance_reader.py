@@ -15,7 +15,7 @@ from .._style import Style
 from .documents import check_version, open_document, table_of_records
 from .files import load
 from .headers import Vocabulary, job_vocabulary
-from .job_table import note_repeated_ids, read_jobs
+from .job_table import note_repeated_ids, read_jobs, warn_of_lookalikes
 from .table import Table
 
 _KEYS = ("version", "durations", "classes", "machines", "setup", "ids", "releases")
@@ -120,6 +120,8 @@ def _json_arguments(name: str, document: dict[str, Any]) -> dict[str, Any]:
         del arguments[key]
     if isinstance(arguments.get("machines"), float) and arguments["machines"].is_integer():
         arguments["machines"] = int(arguments["machines"])
+    if isinstance(classes := arguments["classes"], list):
+        warn_of_lookalikes(f"{name}, 'classes'", [label for label in classes if isinstance(label, str)])
     return arguments
 
 

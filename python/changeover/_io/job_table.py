@@ -44,7 +44,7 @@ def read_jobs(
         labels = {role: cells[:-1] for role, cells in labels.items()}
 
     if "class" in roles:
-        _warn_of_lookalikes(table, roles["class"], labels["class"])
+        warn_of_lookalikes(f"{table.source}, column {show(table.header[roles['class']])}", labels["class"])
     durations, unit = times["duration"]
     if "quantity" in roles and np.any(times["quantity"].values != 1):
         if "quantity" not in vocabulary.chosen:
@@ -86,7 +86,7 @@ def _warn_of_rules(table: Table, roles: Mapping[str, int]) -> None:
             _warn(f"{table.source}: the column {show(heading)} is ignored: changeover does not model {rule}")
 
 
-def _warn_of_lookalikes(table: Table, column: int, classes: Cells) -> None:
+def warn_of_lookalikes(place: str, classes: Cells) -> None:
     """Such classes stay apart, since codes may differ in just this way, but each costs its own setups.
 
     Such slips are made by hand, so the first rows of a huge table are enough to look at.
@@ -97,7 +97,7 @@ def _warn_of_lookalikes(table: Table, column: int, classes: Cells) -> None:
         key = " ".join(unicodedata.normalize("NFKC", label).casefold().rstrip(".").split())
         if first.setdefault(key, label) != label:
             pair = f"{show(first[key])} and {show(label)}"
-            _warn(f"{table.source}, column {show(table.header[column])}: {pair} look alike, but count as two classes")
+            _warn(f"{place}: {pair} look alike, but count as two classes")
             return
 
 
