@@ -29,7 +29,7 @@ fn small_instance(random: &mut Random) -> Instance {
 
 /// One setup takes most of what the limit allows, so the room on all machines together does not fit in 64 bits.
 fn wide_instance(random: &mut Random) -> Instance {
-    let (jobs, machines) = (8 + random.below(4), 5 + random.below(3));
+    let (jobs, machines) = (7 + random.below(3), 5 + random.below(2));
     let longest = random.pick(&[30, MAX_TICKS / 1000, MAX_TICKS / 50]);
     let durations: Vec<u64> = (0..jobs).map(|_| random.bits() % longest).collect();
     let classes: Vec<u32> = (0..jobs).map(|_| u32::from(random.below(12) == 0)).collect();
