@@ -19,6 +19,7 @@ lint: .venv/built .venv/test
 	RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps -p changeover-core
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/mypy
 	$(BIN)/python -m mypy.stubtest changeover._core
 

@@ -14,6 +14,7 @@ import numpy as np
 
 import changeover as co
 import kinds
+from changeover._api.instance import problem_of
 from peers import PEERS, Outcome, Plain
 
 OURS = "changeover"
@@ -27,7 +28,13 @@ def plain(instance: co.Instance) -> Plain:
     if not isinstance(floor, int) or instance.machines is None:
         raise SystemExit("the other solvers need whole numbers and a number of machines")
     setups = (
-        dict(zip(instance._labels.tolist(), instance._setups.tolist(), strict=True))
+        dict(
+            zip(
+                problem_of(instance).jobs.class_labels.tolist(),
+                problem_of(instance).setups.by_class.tolist(),
+                strict=True,
+            )
+        )
         if setup
         else dict.fromkeys(labels, 0)
     )

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 import changeover as co
-from changeover._generate import generate
+from changeover._cli.generate import generate
 
 SHOP_SIZES = [
     (30, 6, 4),

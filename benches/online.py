@@ -12,7 +12,7 @@ from functools import partial
 from statistics import mean
 
 import changeover as co
-from changeover._generate import generate
+from changeover._cli.generate import generate
 from kinds import seconds
 
 

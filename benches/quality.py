@@ -9,9 +9,10 @@ import sys
 from statistics import mean, median
 
 import changeover as co
+from changeover._api.instance import problem_of
+from changeover._cli.generate import generate
 from changeover._core import Run
-from changeover._generate import generate
-from changeover._options import cores
+from changeover._solving.options import cores
 from kinds import shops, tight
 
 PARTS = [
@@ -33,7 +34,10 @@ def parts() -> None:
     instances = [instance for seed in (0, 1) for instance in (shops(seed) | tight(seed)).values()]
     outcomes = {}
     for part in ["nothing", *PARTS]:
-        runs = [Run(i._problem, i._usable_machines, work_limit=STEPS, threads=cores()) for i in instances]
+        runs = [
+            Run(problem_of(i).native, problem_of(i).usable_machines, work_limit=STEPS, threads=cores())
+            for i in instances
+        ]
         for run in runs:
             run.auto("Full", [part] if part in PARTS else [])
         outcomes[part] = [(run.makespan, run.bound) for run in runs]

@@ -19,7 +19,8 @@ import numpy as np
 
 import changeover as co
 from changeover import _core, reference
-from changeover._generate import generate
+from changeover._api.instance import problem_of
+from changeover._cli.generate import generate
 from kinds import LARGE_SHAPES, large, seconds, shops
 
 
@@ -64,7 +65,7 @@ def scale() -> None:
 
 
 def small() -> None:
-    tens = [generate(10, 3, 3, 30, seed=seed)._arguments() for seed in range(200)]
+    tens = [problem_of(generate(10, 3, 3, 30, seed=seed)).arguments() for seed in range(200)]
     times = [seconds(partial(build_and_solve, arguments)) for arguments in tens]
     print(f"10 jobs: median {1000 * np.median(times):.2f} ms, slowest of 200 instances {1000 * max(times):.2f} ms")
 
@@ -79,7 +80,7 @@ def threads() -> None:
     for arguments in [(100, 15, 8, 250), (200, 30, 12, 300)]:
         instance = generate(*arguments)
         capacity = co.solve(instance, method="block").makespan - 1
-        search = partial(_core.block_search, instance._problem, instance.machines, capacity, 3 * 10**9)
+        search = partial(_core.block_search, problem_of(instance).native, instance.machines, capacity, 3 * 10**9)
         one, two = (seconds(partial(search, count)) for count in (1, 2))
         print(f"block search, {len(instance)} jobs: {one:.2f} s on one thread, {one / two:.2f} times as fast on two")
 
@@ -93,7 +94,7 @@ def twin() -> None:
 
 
 def fill_table(instance: co.Instance) -> None:
-    assert _core.Run(instance._problem, 3).fptas(10**17, shortcut=False)
+    assert _core.Run(problem_of(instance).native, 3).fptas(10**17, shortcut=False)
 
 
 def fptas() -> None:

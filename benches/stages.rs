@@ -1,9 +1,10 @@
 //! Times the block algorithm's stages, and the growth of the FPTAS's table. Run `cargo bench` from the root.
 
-use changeover_core::block::configuration::Graph;
-use changeover_core::block::search::{Rules, search};
-use changeover_core::block::{Epsilon, class_types::class_types, group::group, isolate::isolate, round};
-use changeover_core::{Budget, Instance, Options, Patience, Random, Run, auto, bounds, fptas};
+use changeover_core::partition::block::configuration::Graph;
+use changeover_core::partition::block::search::{Rules, search};
+use changeover_core::partition::block::{Epsilon, class_types::class_types, group::group, isolate::isolate, round};
+use changeover_core::partition::{Instance, Run, auto, bounds, fptas};
+use changeover_core::{Budget, Options, Patience, Random};
 use criterion::{BenchmarkId, Criterion, SamplingMode, criterion_group, criterion_main};
 use std::hint::black_box;
 use std::time::Duration;

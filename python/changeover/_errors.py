@@ -1,12 +1,8 @@
-"""Everything that the package raises on purpose."""
+"""The errors that any layer may raise, and how their messages show a user's values."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from ._result import Result
+from collections.abc import Sequence
 
 MOST_FAULTS = 10
 """How many faults one message lists."""
@@ -37,34 +33,6 @@ class Infeasible(ChangeoverError):
 
 class Undecided(ChangeoverError):
     """`decide` reached a limit before it had an answer."""
-
-
-class SolveManyError(ChangeoverError):
-    """Some instances of `solve_many` failed.
-
-    `failures` maps their positions to what went wrong. `results` has the others' results, and `None` at those.
-    """
-
-    def __init__(self, results: Sequence[Result | None], failures: Mapping[int, BaseException]) -> None:
-        super().__init__(results, failures)
-        self.results, self.failures = list(results), dict(failures)
-
-    def __str__(self) -> str:
-        lines = [f"position {at}: {type(error).__name__}: {error}" for at, error in self.failures.items()]
-        positions = ", ".join(map(str, list(self.failures)[:50])) + ", ..." * (len(lines) > 50)
-        head = f"{len(lines)} of {len(self.results)} instances failed, at positions {positions}"
-        return f"{head}\n{list_faults(lines, len(lines))}"
-
-
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C stopped a solve. `result` is the best so far.
-
-    It is no `ChangeoverError`, so that `except Exception` does not swallow Ctrl-C.
-    """
-
-    def __init__(self, result: Result) -> None:
-        super().__init__(result)
-        self.result = result
 
 
 def show(value: object) -> str:

@@ -9,9 +9,10 @@ from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, TextIO
 
 from .._errors import printable
+from .._model.wording import format_time, quality
 
 if TYPE_CHECKING:
-    from .._result import Progress
+    from .._solving.options import Progress
 
 DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 """The exit codes."""
@@ -32,13 +33,12 @@ def _to_stderr(text: str) -> None:
             sys.stderr.flush()
 
 
-def coloured(text: str, code: int) -> str:
-    return f"\x1b[{code}m{text}\x1b[0m" if text and is_terminal(sys.stdout) and not os.environ.get("NO_COLOR") else text
+def has_colour() -> bool:
+    return is_terminal(sys.stdout) and not os.environ.get("NO_COLOR")
 
 
-def bar_marks() -> tuple[str, str]:
-    """For work and for setups."""
-    return ("█", "░") if "utf" in (getattr(sys.stdout, "encoding", None) or "").lower() else ("#", "-")
+def has_blocks() -> bool:
+    return "utf" in (getattr(sys.stdout, "encoding", None) or "").lower()
 
 
 @contextmanager
@@ -49,9 +49,6 @@ def live_progress() -> Iterator[Callable[[Progress], None] | None]:
         return
     import threading
     import time
-
-    from .._result import quality
-    from .._ticks import format_time
 
     latest: list[Progress] = []
     done, began = threading.Event(), time.perf_counter()

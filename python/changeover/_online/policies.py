@@ -6,11 +6,11 @@ from collections import deque
 from dataclasses import replace
 from typing import TypeAlias
 
-from .._checks import Number
-from .._instance import Instance
-from .._options import Options
-from .._solve import solve_with
-from .machines import Machines
+from .._model.problem import Problem
+from .._model.values import Number
+from .._solving.options import Options
+from .._solving.partition import solve
+from .pool import Pool
 from .queue import Job, Queue
 from .rule import Rule
 
@@ -26,7 +26,7 @@ class Batch:
 
     counts_on_estimates = False
 
-    def __init__(self, queue: Queue, machines: Machines, options: Options) -> None:
+    def __init__(self, queue: Queue, machines: Pool, options: Options) -> None:
         self._queue, self._machines, self._options = queue, machines, options
         self._plan: dict[int, deque[Job]] = {}
         self._due: deque[int] = deque()
@@ -50,10 +50,10 @@ class Batch:
         jobs = self._queue.jobs()
         setups = {job.job_class.number: job.job_class.setup for job in jobs}
         classes = [job.job_class.number for job in jobs]
-        instance = Instance([job.duration for job in jobs], classes, machines=self._machines.count, setup=setups)
-        schedule = min((solve_with(instance, options).schedule for options in attempts), key=lambda s: s.makespan)
-        order = schedule._timeline.order
-        for row, machine in zip(order.tolist(), schedule.machine[order].tolist(), strict=True):
+        problem = Problem.checked([job.duration for job in jobs], classes, machines=self._machines.count, setup=setups)
+        plan = min((solve(problem, options).plan for options in attempts), key=lambda plan: plan.makespan)
+        order = plan.timeline.order
+        for row, machine in zip(order.tolist(), plan.machine[order].tolist(), strict=True):
             self._plan.setdefault(machine, deque()).append(jobs[row])
         self._due = deque(machine for machine in self._plan if machine not in self._machines.ends)
 
@@ -78,7 +78,7 @@ class Eager(Batch):
 
     counts_on_estimates = True
 
-    def __init__(self, queue: Queue, machines: Machines, options: Options) -> None:
+    def __init__(self, queue: Queue, machines: Pool, options: Options) -> None:
         super().__init__(queue, machines, options)
         self._rule = Rule(queue, machines)
         self._bound: float = 0

@@ -6,7 +6,7 @@ from collections import OrderedDict, deque
 from dataclasses import dataclass, field
 from heapq import heapify, heappop, heappush
 
-from .._checks import Label, Number
+from .._model.values import Label, Number
 
 
 @dataclass(slots=True, eq=False)

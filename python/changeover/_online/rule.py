@@ -11,8 +11,8 @@ from collections.abc import Iterable
 from heapq import heappop, heappush
 from itertools import islice
 
-from .._checks import Number
-from .machines import Machines
+from .._model.values import Number
+from .pool import Pool
 from .queue import Job, JobClass, Queue
 
 SHORTLIST = 12
@@ -39,7 +39,7 @@ _TINY = 1e-100
 
 
 class Rule:
-    def __init__(self, queue: Queue, machines: Machines) -> None:
+    def __init__(self, queue: Queue, machines: Pool) -> None:
         self._queue, self._machines = queue, machines
         self._mean_wait = self._mean_cost = 0.0
         self._arrivals = self._choices = 0

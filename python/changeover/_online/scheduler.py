@@ -5,15 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from heapq import heappop, heappush
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from .. import _checks
-from .._checks import MAX_TICKS, Label, Number
 from .._errors import InputError, show
-from .._instance import Setups, checked_setup
-from .._options import Options
-from .machines import Machines
+from .._model import checked
+from .._model.setups import checked_setup
+from .._model.values import MAX_TICKS, Label, Number
+from .._solving.options import Options
 from .policies import POLICIES
+from .pool import Pool
 from .queue import Job, JobClass, Queue
 
 
@@ -27,25 +27,18 @@ class Start(NamedTuple):
     end: Number
 
 
-class OnlineScheduler:
-    """Decides what starts where as jobs arrive, knowing nothing of a job before its release.
+class Scheduler:
+    """What `OnlineScheduler` does, which documents the calls."""
 
-    `policy` is "eager", which aims at short waits and ends within 4 times the offline optimum, or "batch", the
-    paper's. With `report_finish`, durations are estimates and a machine stays busy until `finish` is called.
-    `solve_options` are passed to `solve` whenever a policy plans. A call that raises `InputError` changes nothing.
-    """
-
-    def __init__(
-        self, machines: int, setup: Setups, *, policy: str = "eager", report_finish: bool = False, **solve_options: Any
-    ) -> None:
+    def __init__(self, machines: object, setup: object, policy: str, report_finish: bool, options: Options) -> None:
         if not isinstance(report_finish, bool):
             raise InputError(f"report_finish must be True or False, not {show(report_finish)}")
         setups = checked_setup(setup)
         self._common = None if isinstance(setups, Mapping) else setups
         self._setups = {str(label): time for label, time in setups.items()} if isinstance(setups, Mapping) else {}
-        self._options = Options.from_keywords(solve_options, without=("initial",))
-        self._queue, self._machines = Queue(), Machines(min(_checks.integer("machines", machines, 1), 2**62))
-        self._policy = POLICIES[_checks.choice("policy", policy, POLICIES)](self._queue, self._machines, self._options)
+        self._options = options
+        self._queue, self._machines = Queue(), Pool(min(checked.integer("machines", machines, 1), 2**62))
+        self._policy = POLICIES[checked.choice("policy", policy, POLICIES)](self._queue, self._machines, self._options)
         self._report_finish = report_finish
         self._clock: Number = 0
         self._total: Number = 0
@@ -62,15 +55,12 @@ class OnlineScheduler:
         self._committed: list[Start] = []
         self._has_news = False
 
-    def submit(
-        self, id: Label, duration: float, job_class: Label, *, release: float | None = None, setup: float | None = None
-    ) -> None:
-        """Add a job, released now or later. A class that the mapping of setups lacks must bring its `setup`."""
-        id, duration = _checks.label("id", id), _checks.time("duration", duration)
+    def submit(self, id: Label, duration: float, job_class: Label, release: float | None, setup: float | None) -> None:
+        id, duration = checked.label("id", id), checked.time("duration", duration)
         release = self._clock if release is None else self._not_past("release", release)
         if (key := str(id)) in self._ids:
             raise InputError(f"the id {show(id)} was submitted before")
-        label = _checks.label("job_class", job_class)
+        label = checked.label("job_class", job_class)
         known = self._classes.get(label)
         group = known if known is not None and setup is None else self._class(label, setup)
         if (total := self._total + duration + group.setup) >= MAX_TICKS:
@@ -84,10 +74,9 @@ class OnlineScheduler:
         heappush(self._arrivals, (release, number, Job(id, duration, release, group, number)))
 
     def finish(self, id: Label, time: float) -> None:
-        """Report when a job ends, now or later. The next `advance` acts on it."""
         if not self._report_finish:
             raise InputError("finish needs a scheduler made with report_finish=True")
-        key = str(_checks.label("id", id))
+        key = str(checked.label("id", id))
         if key not in self._unreported:
             raise InputError(f"job {show(id)} is not running, so it cannot finish")
         number, machine = self._unreported[key]
@@ -96,14 +85,12 @@ class OnlineScheduler:
         del self._unreported[key]
 
     def advance(self, time: float) -> list[Start]:
-        """Move the clock, and return what is committed up to and including `time`."""
         time = self._not_past("time", time)
         self._run(time, is_draining=False)
         self._clock = time
         return self._hand_over()
 
     def drain(self) -> list[Start]:
-        """Commit every job that is left. Where no finish has been reported, the estimate counts."""
         if self._queue.count or self._arrivals:
             reported = {number for _, number, _ in self._ends}
             for machine, number in self._running.items():
@@ -114,7 +101,6 @@ class OnlineScheduler:
 
     @property
     def next_event(self) -> Number | None:
-        """When to call `advance` again, or `None` if nothing will start before the next `submit` or `finish`."""
         if self._has_news or self._committed:
             return self._clock
         ends = self._ends if self._queue.count else []
@@ -126,13 +112,13 @@ class OnlineScheduler:
         return min((heap[0][0] for heap in heaps if heap), default=None)
 
     def _not_past(self, name: str, time: object) -> Number:
-        checked = _checks.time(name, time)
-        if checked < self._clock:
-            raise InputError(f"{name} is {checked}, but the clock is already at {self._clock} and cannot run backwards")
-        return checked
+        when = checked.time(name, time)
+        if when < self._clock:
+            raise InputError(f"{name} is {when}, but the clock is already at {self._clock} and cannot run backwards")
+        return when
 
     def _class(self, label: Label, setup: float | None) -> JobClass:
-        given = None if setup is None else _checks.time("setup", setup)
+        given = None if setup is None else checked.time("setup", setup)
         group = self._classes.get(label)
         if group is None and str(label) in self._class_names:
             other = int(label) if isinstance(label, str) else str(label)

@@ -1,40 +1,28 @@
-"""Plays an instance's releases through the online scheduler."""
+"""Plays a problem's releases through the online scheduler."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._checks import MAX_TICKS, Array, Number
 from .._errors import InputError
-from .._instance import Instance, checked_instance
-from .._options import Options
-from .._schedule import Schedule, Timeline, class_changes
-from .._solve import lower_bound
-from .scheduler import OnlineScheduler
+from .._model.plan import Plan
+from .._model.problem import Problem
+from .._model.timeline import Timeline, class_changes
+from .._model.values import MAX_TICKS, Array, Number
+from .._solving.options import Options
+from .scheduler import Scheduler
 
 
-@dataclass(frozen=True, kw_only=True)
-class Simulation:
-    """How a policy did. A wait runs from a job's release to its start, setup included."""
-
-    schedule: Schedule
-    lower_bound: Number
-    """No schedule ends sooner, not even one made knowing all releases."""
+class Playback(NamedTuple):
+    plan: Plan
     mean_wait: float
     max_wait: Number
 
-    @property
-    def makespan(self) -> Number:
-        """When the last job ends."""
-        return self.schedule.makespan
 
-
-def simulate(instance: Instance, *, policy: str = "eager", **solve_options: Any) -> Simulation:
-    """Schedule the jobs as they are released. Without release times they all arrive at 0."""
-    ticks, jobs = checked_instance(instance)._ticks, len(instance)
+def play(problem: Problem, policy: str, options: Options) -> Playback:
+    ticks, jobs = problem.ticks, len(problem.jobs)
 
     def inward(times: Array) -> Array:
         return ticks.count(times) if ticks.is_exact else times.astype(np.float64)
@@ -42,15 +30,14 @@ def simulate(instance: Instance, *, policy: str = "eager", **solve_options: Any)
     def outward(times: Any) -> Any:
         return ticks.time(times) if ticks.is_exact else times
 
-    Options.from_keywords(solve_options, without=("initial",))
-    durations = inward(instance.durations)
-    releases = np.zeros_like(durations) if instance.releases is None else inward(instance.releases)
-    setups = dict(enumerate(inward(instance._setups).tolist()))
-    scheduler = OnlineScheduler(instance._usable_machines, setups, policy=policy, **solve_options)
+    durations = inward(problem.jobs.durations)
+    releases = np.zeros_like(durations) if problem.jobs.releases is None else inward(problem.jobs.releases)
+    setups = dict(enumerate(inward(problem.setups.by_class).tolist()))
+    scheduler = Scheduler(problem.usable_machines, setups, policy, report_finish=False, options=options)
     for row, (duration, code, release) in enumerate(
-        zip(durations.tolist(), instance._codes.tolist(), releases.tolist(), strict=True)
+        zip(durations.tolist(), problem.jobs.codes.tolist(), releases.tolist(), strict=True)
     ):
-        scheduler.submit(row, duration, code, release=release)
+        scheduler.submit(row, duration, code, release=release, setup=None)
     starts = scheduler.drain()
     if starts and max(start.end for start in starts) >= MAX_TICKS:
         raise InputError("with its waits and repeated setups this schedule is past the limit of 2^62 ticks")
@@ -63,11 +50,10 @@ def simulate(instance: Instance, *, policy: str = "eager", **solve_options: Any)
     machine = column(1, np.int64)[place]
     setup_start, start, end = (column(index, durations.dtype)[place] for index in (2, 3, 4))
     order = committed[np.argsort(machine[committed], kind="stable")]
-    has_setup = class_changes(instance, machine, order) | (setup_start < start)
+    has_setup = class_changes(problem, machine, order) | (setup_start < start)
     waits = start - releases
-    return Simulation(
-        schedule=Schedule._of(instance, machine, Timeline(order, outward(start), outward(end), has_setup)),
-        lower_bound=lower_bound(instance),
+    return Playback(
+        plan=Plan(problem, machine, Timeline(order, outward(start), outward(end), has_setup)),
         mean_wait=float(outward(waits.mean())) if jobs else 0.0,
         max_wait=outward(waits.max(initial=0).item()),
     )

@@ -1,7 +1,7 @@
 //! An instance's jobs, which cross into Rust once.
 
-use changeover_core::Instance;
-use changeover_core::bounds::Reason;
+use changeover_core::partition::Instance;
+use changeover_core::partition::bounds::Reason;
 use numpy::PyReadonlyArray1;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -63,7 +63,7 @@ impl Problem {
 
     /// The near-linear lower bound on this many machines.
     fn lower_bound(&self, py: Python, machines: usize) -> u64 {
-        py.detach(|| changeover_core::bounds::classes::bound(&self.instance.with_machines(machines)).value)
+        py.detach(|| changeover_core::partition::bounds::classes::bound(&self.instance.with_machines(machines)).value)
     }
 }
 

@@ -1,8 +1,9 @@
 //! One solve. Each method runs without the GIL, then raises what a signal handler or the callback raised meanwhile.
 
 use crate::problem::Problem;
-use changeover_core::block::{self, Answer, Epsilon};
-use changeover_core::{Budget, Goal, Limit, Options, Part, Patience, bounds, construct, fptas};
+use changeover_core::partition::block::{self, Answer, Epsilon};
+use changeover_core::partition::{Part, bounds, construct, fptas};
+use changeover_core::{Budget, Goal, Limit, Options, Patience};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -38,7 +39,7 @@ impl Pending {
 /// The best plan and bound so far, in ticks.
 #[pyclass(module = "changeover._core")]
 pub struct Run {
-    run: changeover_core::Run,
+    run: changeover_core::partition::Run,
     problem: Problem,
     pending: Pending,
 }
@@ -57,7 +58,11 @@ fn named<T: Copy + std::fmt::Debug>(name: &str, choices: &[T]) -> PyResult<T> {
 }
 
 impl Run {
-    fn work<T: Send>(&mut self, py: Python, work: impl FnOnce(&mut changeover_core::Run) -> T + Send) -> PyResult<T> {
+    fn work<T: Send>(
+        &mut self,
+        py: Python,
+        work: impl FnOnce(&mut changeover_core::partition::Run) -> T + Send,
+    ) -> PyResult<T> {
         let outcome = py.detach(|| work(&mut self.run));
         self.pending.raise().map(|()| outcome)
     }
@@ -87,7 +92,8 @@ impl Run {
         let check = move |py: Python| stop.as_ref().map_or_else(|| py.check_signals(), |stop| stop.call0(py).map(drop));
         let budget = Budget::new(work_limit, time_limit).watched(move || !signals.attempt(&check));
         let options = Options { goal: deadline.map_or(Goal::Gap(gap), Goal::Deadline), threads, seed };
-        let run = py.detach(|| changeover_core::Run::new(problem.instance.with_machines(machines), budget, options));
+        let run = py
+            .detach(|| changeover_core::partition::Run::new(problem.instance.with_machines(machines), budget, options));
         Self { run, problem: problem.clone(), pending }
     }
 
@@ -134,7 +140,7 @@ impl Run {
     fn auto(&mut self, py: Python, patience: &str, without: Vec<String>) -> PyResult<()> {
         let patience = named(patience, &[Patience::Brief, Patience::Full, Patience::Exact])?;
         let without = without.iter().map(|name| named(name, &Part::ALL)).collect::<PyResult<Vec<_>>>()?;
-        self.work(py, |run| changeover_core::auto(run, patience, &without))
+        self.work(py, |run| changeover_core::partition::auto(run, patience, &without))
     }
 
     fn tidy(&mut self, py: Python) -> PyResult<()> {

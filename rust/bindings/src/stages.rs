@@ -1,10 +1,11 @@
 //! The block algorithm's stages one by one, so that the tests can hold each against the reference.
 
 use crate::problem::Problem;
-use changeover_core::block::configuration::{Configuration, Graph, OpenClass};
-use changeover_core::block::search::{self, Rules};
-use changeover_core::block::{Epsilon, class_types::class_types, group::group, isolate::isolate, round};
-use changeover_core::{Budget, Instance};
+use changeover_core::Budget;
+use changeover_core::partition::Instance;
+use changeover_core::partition::block::configuration::{Configuration, Graph, OpenClass};
+use changeover_core::partition::block::search::{self, Rules};
+use changeover_core::partition::block::{Epsilon, class_types::class_types, group::group, isolate::isolate, round};
 use pyo3::prelude::*;
 
 type Node = (Vec<u32>, Option<(usize, Vec<u32>)>);

@@ -1,6 +1,6 @@
 //! From machines to times. `Schedule` passes dense machine and class numbers, one for each job.
 
-use changeover_core::schedule;
+use changeover_core::partition::schedule;
 use numpy::{Element, IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::PyOverflowError;
 use pyo3::prelude::*;

@@ -1,6 +1,7 @@
 //! Solves a small instance from Rust alone: `cargo run --release --example solve`.
 
-use changeover_core::{Budget, Instance, InstanceError, Options, Patience, Run, auto};
+use changeover_core::partition::{Instance, InstanceError, Run, auto};
+use changeover_core::{Budget, Options, Patience};
 use std::time::Duration;
 
 fn main() -> Result<(), InstanceError> {

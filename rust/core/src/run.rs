@@ -1,12 +1,6 @@
-//! The state of one solve: the best plan, the best bound and what is left to spend.
-//!
-//! Algorithms report here. A plan's makespan is always recomputed, never taken on trust.
+//! What every solve is given, whichever engine runs it: its goal, its options and someone to tell of progress.
 
-use crate::bounds::{Bound, Reason, classes};
-use crate::construct::greedy;
-use crate::{Budget, Instance, schedule};
-use std::collections::BTreeMap;
-use std::ops::RangeInclusive;
+use crate::Budget;
 
 /// When a run has done enough.
 #[derive(Clone, Copy, Debug)]
@@ -15,6 +9,23 @@ pub enum Goal {
     Gap(f64),
     /// It is known whether all jobs can end by this time.
     Deadline(u64),
+}
+
+impl Goal {
+    /// The largest value that would meet the goal, beside this lower bound.
+    pub fn good_enough(self, bound: u64) -> u64 {
+        /// Takes a little off the gap, so that rounding never lets a larger one pass.
+        const SHAVED: f64 = 1.0 - 1e-12;
+        match self {
+            Self::Deadline(deadline) => deadline,
+            Self::Gap(gap) => bound.saturating_add((bound as f64 * gap * SHAVED) as u64),
+        }
+    }
+
+    /// Whether a plan of this value, or else this bound, answers the question.
+    pub fn is_met(self, value: u64, bound: u64) -> bool {
+        !(bound..value).contains(&self.good_enough(bound))
+    }
 }
 
 /// How a run searches.
@@ -34,133 +45,31 @@ impl Default for Options {
     }
 }
 
-type Observer = Box<dyn FnMut(u64, u64) -> bool + Send + Sync>;
-
-/// A solve in progress. It always holds a valid plan and a true bound.
-pub struct Run {
-    /// The problem.
-    pub instance: Instance,
-    /// What may still be spent.
-    pub budget: Budget,
-    /// How to search.
-    pub options: Options,
-    plan: Vec<u32>,
-    makespan: u64,
-    bound: Bound,
-    stats: BTreeMap<&'static str, u64>,
-    observer: Option<Observer>,
+/// How long to go on while plan and bound differ.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Patience {
+    /// For a fraction of a second's work: longer while there is more to gain.
+    Brief,
+    /// Until the budget ends.
+    Full,
+    /// Until the budget ends, with ever more of it going to the complete search.
+    Exact,
 }
 
-impl Run {
-    /// Starts from the greedy plan and the near-linear bounds, whatever the budget.
-    pub fn new(instance: Instance, budget: Budget, options: Options) -> Self {
-        let plan = greedy(&instance);
-        Self::starting_from(plan, instance, budget, options)
+/// Is told the makespan and its bound whenever they change, and says whether to go on.
+#[derive(Default)]
+pub(crate) struct Observer(Option<Box<dyn FnMut(u64, u64) -> bool + Send + Sync>>);
+
+impl Observer {
+    pub fn new(call: impl FnMut(u64, u64) -> bool + Send + Sync + 'static) -> Self {
+        Self(Some(Box::new(call)))
     }
 
-    /// Starts from a given plan.
-    pub fn starting_from(plan: Vec<u32>, instance: Instance, budget: Budget, options: Options) -> Self {
-        let makespan = schedule::makespan(&instance, &plan);
-        let bound = classes::bound(&instance);
-        Self { instance, budget, options, plan, makespan, bound, stats: BTreeMap::new(), observer: None }
-    }
-
-    /// Calls `observer(makespan, bound)` now and whenever either improves. It returns whether to go on.
-    pub fn observe(&mut self, observer: impl FnMut(u64, u64) -> bool + Send + Sync + 'static) {
-        self.observer = Some(Box::new(observer));
-        self.report();
-    }
-
-    /// The best plan so far.
-    pub fn plan(&self) -> &[u32] {
-        &self.plan
-    }
-
-    /// Its makespan.
-    pub fn makespan(&self) -> u64 {
-        self.makespan
-    }
-
-    /// The best bound so far.
-    pub fn bound(&self) -> Bound {
-        self.bound
-    }
-
-    /// Named counts of what the algorithms did.
-    pub fn stats(&self) -> &BTreeMap<&'static str, u64> {
-        &self.stats
-    }
-
-    /// Keeps a plan unless it is worse than the best, and returns its makespan.
-    pub fn offer(&mut self, plan: Vec<u32>) -> u64 {
-        let makespan = schedule::makespan(&self.instance, &plan);
-        debug_assert!(makespan >= self.bound.value, "a plan of {makespan} beats {:?}", self.bound);
-        if makespan <= self.makespan {
-            self.plan = plan;
-            self.reach(makespan);
-        }
-        makespan
-    }
-
-    /// Removes spare setups from the best plan, and gives empty machines the classes of crowded ones.
-    pub fn tidy(&mut self) {
-        if let Some(makespan) = crate::tidy::tidy(&self.instance, &mut self.plan) {
-            self.reach(makespan);
-        }
-    }
-
-    fn reach(&mut self, makespan: u64) {
-        if makespan < std::mem::replace(&mut self.makespan, makespan) {
-            self.report();
-        }
-    }
-
-    /// Records a proof that no plan ends by `guess`.
-    pub(crate) fn refute(&mut self, guess: u64, reason: Reason) {
-        let value = (guess + 1).next_multiple_of(self.instance.grain());
-        debug_assert!(value <= self.makespan, "{reason:?} refutes {guess}, but a plan takes {}", self.makespan);
-        if value > self.bound.value {
-            self.bound = Bound { value, reason };
-            self.report();
-        }
-    }
-
-    pub(crate) fn count(&mut self, name: &'static str, amount: u64) {
-        *self.stats.entry(name).or_default() += amount;
-    }
-
-    /// The largest makespan that would meet the goal.
-    pub fn good_enough(&self) -> u64 {
-        match self.options.goal {
-            Goal::Deadline(deadline) => deadline,
-            // Shaved so that rounding never lets a larger gap pass.
-            Goal::Gap(gap) => self.bound.value.saturating_add((self.bound.value as f64 * gap * (1.0 - 1e-12)) as u64),
-        }
-    }
-
-    /// The guesses whose answer would help: empty once the goal is met.
-    pub(crate) fn open_guesses(&self) -> RangeInclusive<u64> {
-        match self.options.goal {
-            _ if self.is_settled() => RangeInclusive::new(1, 0),
-            Goal::Deadline(deadline) => deadline..=deadline,
-            Goal::Gap(_) => self.bound.value..=self.makespan - self.instance.grain(),
-        }
-    }
-
-    /// Whether the goal is met.
-    pub fn is_settled(&self) -> bool {
-        !(self.bound.value..self.makespan).contains(&self.good_enough())
-    }
-
-    /// Whether the goal is met or a limit is reached.
-    pub fn is_over(&self) -> bool {
-        self.is_settled() || self.budget.reached().is_some()
-    }
-
-    fn report(&mut self) {
-        if self.observer.as_mut().is_some_and(|observer| !observer(self.makespan, self.bound.value)) {
-            self.observer = None;
-            self.budget.cancel();
+    /// An observer that says to stop cancels the budget, and is not called again.
+    pub fn tell(&mut self, makespan: u64, bound: u64, budget: &Budget) {
+        if self.0.as_mut().is_some_and(|call| !call(makespan, bound)) {
+            self.0 = None;
+            budget.cancel();
         }
     }
 }

@@ -1,0 +1,41 @@
+"""The public names. They check arguments and hand plain records down to the layers that do the work."""
+
+from .._errors import ChangeoverError, Infeasible, InputError, InvalidSchedule, Undecided
+from .._online.scheduler import Start
+from .._solving.options import Progress
+from .instance import Instance
+from .online import OnlineScheduler, Simulation, simulate
+from .reading import read
+from .result import Fleet, Interrupted, Result, SolveManyError
+from .schedule import Schedule, Setup
+from .solving import decide, fewest_machines, lower_bound, solve, solve_many
+
+__all__ = [
+    "ChangeoverError",
+    "Fleet",
+    "Infeasible",
+    "InputError",
+    "Instance",
+    "Interrupted",
+    "InvalidSchedule",
+    "OnlineScheduler",
+    "Progress",
+    "Result",
+    "Schedule",
+    "Setup",
+    "Simulation",
+    "SolveManyError",
+    "Start",
+    "Undecided",
+    "decide",
+    "fewest_machines",
+    "lower_bound",
+    "read",
+    "simulate",
+    "solve",
+    "solve_many",
+]
+
+# Tracebacks and pickles then use the public names, which outlive the private modules.
+for _name in __all__:
+    globals()[_name].__module__ = "changeover"

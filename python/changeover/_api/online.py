@@ -1,0 +1,100 @@
+"""Scheduling jobs as they arrive."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from .._files.origin import Origin
+from .._model.setups import SetupArgument
+from .._model.values import Label, Number
+from .._online.scheduler import Scheduler, Start
+from .._online.simulation import play
+from .._solving.options import Options
+from .._solving.outcome import CutShort
+from .._solving.quick_bound import quick_bound
+from .instance import Instance, instance_of, problem_of
+from .result import Interrupted, result_of
+from .schedule import Schedule, schedule_of
+
+
+class OnlineScheduler:
+    """Decides what starts where as jobs arrive, knowing nothing of a job before its release.
+
+    `policy` is "eager", which aims at short waits and ends within 4 times the offline optimum, or "batch", the
+    paper's. With `report_finish`, durations are estimates and a machine stays busy until `finish` is called.
+    `solve_options` are passed to `solve` whenever a policy plans. A call that raises `InputError` changes nothing.
+    """
+
+    def __init__(
+        self,
+        machines: int,
+        setup: SetupArgument,
+        *,
+        policy: str = "eager",
+        report_finish: bool = False,
+        **solve_options: Any,
+    ) -> None:
+        options = Options.from_keywords(solve_options, without=("initial",))
+        self._scheduler = Scheduler(machines, setup, policy, report_finish, options)
+
+    def submit(
+        self, id: Label, duration: float, job_class: Label, *, release: float | None = None, setup: float | None = None
+    ) -> None:
+        """Add a job, released now or later. A class that the mapping of setups lacks must bring its `setup`."""
+        self._scheduler.submit(id, duration, job_class, release, setup)
+
+    def finish(self, id: Label, time: float) -> None:
+        """Report when a job ends, now or later. The next `advance` acts on it."""
+        self._scheduler.finish(id, time)
+
+    def advance(self, time: float) -> list[Start]:
+        """Move the clock, and return what is committed up to and including `time`."""
+        try:
+            return self._scheduler.advance(time)
+        except CutShort as stop:
+            raise _interrupted(stop) from None
+
+    def drain(self) -> list[Start]:
+        """Commit every job that is left. Where no finish has been reported, the estimate counts."""
+        try:
+            return self._scheduler.drain()
+        except CutShort as stop:
+            raise _interrupted(stop) from None
+
+    @property
+    def next_event(self) -> Number | None:
+        """When to call `advance` again, or `None` if nothing will start before the next `submit` or `finish`."""
+        return self._scheduler.next_event
+
+
+@dataclass(frozen=True, kw_only=True)
+class Simulation:
+    """How a policy did. A wait runs from a job's release to its start, setup included."""
+
+    schedule: Schedule
+    lower_bound: Number
+    """No schedule ends sooner, not even one made knowing all releases."""
+    mean_wait: float
+    max_wait: Number
+
+    @property
+    def makespan(self) -> Number:
+        """When the last job ends."""
+        return self.schedule.makespan
+
+
+def simulate(instance: Instance, *, policy: str = "eager", **solve_options: Any) -> Simulation:
+    """Schedule the jobs as they are released. Without release times they all arrive at 0."""
+    problem = problem_of(instance)
+    try:
+        plan, mean_wait, max_wait = play(problem, policy, Options.from_keywords(solve_options, without=("initial",)))
+    except CutShort as stop:
+        raise _interrupted(stop) from None
+    schedule = schedule_of(plan, instance)
+    return Simulation(schedule=schedule, lower_bound=quick_bound(problem), mean_wait=mean_wait, max_wait=max_wait)
+
+
+def _interrupted(stop: CutShort) -> Interrupted:
+    """Its result is for the batch that was being planned."""
+    return Interrupted(result_of(stop.outcome, instance_of(stop.outcome.plan.problem, Origin())))

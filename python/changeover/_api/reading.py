@@ -1,0 +1,33 @@
+"""`read`, which loads the readers only when it is called."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from os import PathLike
+
+from .._model.setups import SetupArgument
+from .instance import Instance, instance_of
+
+
+def read(
+    path: str | PathLike[str],
+    *,
+    machines: int | None = None,
+    setup: SetupArgument | None = None,
+    columns: Mapping[str, str | None] | None = None,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    group_by: str = "module",
+    clock: str | None = None,
+) -> Instance:
+    """The instance in a CSV, TSV, xlsx, JSON or `.test_durations` file, or on standard input for "-".
+
+    `machines` and `setup` override the file. `columns` maps "id", "class", "duration", "setup", "release" and
+    "quantity" to the file's headings, or to `None` for no column. `sheet` is a name, or a number from 0. `decimal`
+    ("." or ",") and `clock` ("h:mm" or "mm:ss") settle ambiguous cells. `group_by` ("module", "class" or "directory")
+    gives a test its class.
+    """
+    from .._files.instance_reader import read_instance
+
+    return instance_of(*read_instance(path, machines, setup, columns, sheet, encoding, decimal, clock, group_by))

@@ -1,0 +1,144 @@
+"""Where and when each job runs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from os import PathLike
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from .._errors import InputError, show
+from .._model import checked
+from .._model.plan import Plan
+from .._model.plan_faults import validate
+from .._model.values import Array, Label, Number
+from .instance import Instance, instance_of, origin_of, problem_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Setup(NamedTuple):
+    """A machine being prepared for a class."""
+
+    machine: int
+    job_class: Label
+    start: Number
+    end: Number
+
+
+class Schedule:
+    """A machine and a start for each job. `solve`, `simulate`, `from_assignment` and `read` make them."""
+
+    _instance: Instance
+    _plan: Plan
+
+    def __init__(self) -> None:
+        raise InputError("make a Schedule with solve, Schedule.from_assignment or Schedule.read")
+
+    @classmethod
+    def from_assignment(cls, instance: Instance, machine: Iterable[Any]) -> Schedule:
+        """The schedule that runs job `j` on `machine[j]`, each class once and its jobs in input order."""
+        return schedule_of(Plan.checked(problem_of(instance), machine), instance)
+
+    @classmethod
+    def read(
+        cls,
+        path: str | PathLike[str],
+        instance: Instance,
+        *,
+        sheet: str | int | None = None,
+        encoding: str | None = None,
+        decimal: str | None = None,
+        clock: str | None = None,
+    ) -> Schedule:
+        """A plan file for this instance, which needs at least ids and machines. Raises `InvalidSchedule` if wrong."""
+        from .._files.plan_reader import read_plan
+
+        return schedule_of(read_plan(path, problem_of(instance), sheet, encoding, decimal, clock), instance)
+
+    @property
+    def instance(self) -> Instance:
+        """The problem that this schedule is for."""
+        return self._instance
+
+    @property
+    def machine(self) -> Array:
+        """Each job's machine, from 0."""
+        return self._plan.machine
+
+    @property
+    def start(self) -> Array:
+        """When each job starts, after any setup."""
+        return self._plan.timeline.start
+
+    @property
+    def end(self) -> Array:
+        """When each job ends."""
+        return self._plan.timeline.end
+
+    @property
+    def makespan(self) -> Number:
+        """When the last job ends."""
+        return self._plan.makespan
+
+    @property
+    def setups(self) -> Sequence[Setup]:
+        """Every setup, by machine and time."""
+        return self._setups
+
+    @property
+    def setup_time(self) -> Number:
+        """The time that all setups take together."""
+        return self._plan.setup_time
+
+    def jobs_on(self, machine: int) -> list[Label]:
+        """The ids of a machine's jobs, in running order."""
+        last = self._plan.problem.machines.last
+        if checked.integer("machine", machine, 0) > last:
+            raise InputError(f"machine is {show(machine)}, but machines are numbered 0 to {last}")
+        return self._plan.ids_on(int(machine))
+
+    def validate(self) -> None:
+        """Check the times against the instance, trusting nothing. Raises `InvalidSchedule` with the faults."""
+        validate(self._plan)
+
+    def write(self, path: str | PathLike[str]) -> None:
+        """Save as CSV, TSV, xlsx or JSON, by the file's suffix."""
+        from .._files.writers import write_plan
+
+        write_plan(self._plan, origin_of(self._instance), path)
+
+    def to_frame(self) -> Any:
+        """The plan by machine and start, as a pandas frame, or else a Polars or Arrow one: whichever is installed."""
+        from .._files.writers import plan_frame
+
+        return plan_frame(self._plan)
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw a Gantt chart on `ax`, or on a new figure, and return the axes."""
+        from .._views.chart import draw
+
+        return draw(self._plan, ax)
+
+    def __repr__(self) -> str:
+        return f"<Schedule: {len(self._instance)} jobs, makespan {self.makespan}>"
+
+    @cached_property
+    def _setups(self) -> tuple[Setup, ...]:
+        plan, jobs = self._plan, self._plan.problem.jobs
+        rows = plan.timeline.order[plan.timeline.has_setup[plan.timeline.order]]
+        columns = (plan.machine[rows], jobs.class_labels[jobs.codes[rows]], plan.setup_start[rows], self.start[rows])
+        return tuple(map(Setup, *(column.tolist() for column in columns)))
+
+
+def schedule_of(plan: Plan, like: Instance) -> Schedule:
+    """`like` is the instance that the user asked about. The plan may be for another number of machines."""
+    schedule = object.__new__(Schedule)
+    schedule._plan = plan
+    schedule._instance = like if plan.problem is problem_of(like) else instance_of(plan.problem, origin_of(like))
+    return schedule
+
+
+def plan_of(schedule: Schedule) -> Plan:
+    return schedule._plan

@@ -1,0 +1,129 @@
+"""The questions that can be asked of an instance."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any
+
+from .._errors import InputError, show
+from .._model.plan import Plan
+from .._model.values import Number
+from .._solving import partition
+from .._solving.fleet import find_fleet
+from .._solving.many import solve_each
+from .._solving.options import Options, Progress
+from .._solving.outcome import CutShort
+from .._solving.quick_bound import quick_bound
+from .instance import Instance, problem_of
+from .result import Fleet, Interrupted, Result, SolveManyError, result_of
+from .schedule import Schedule, plan_of, schedule_of
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+
+def solve(
+    instance: Instance,
+    *,
+    method: str = "auto",
+    eps: float = 0.1,
+    time_limit: float | None = None,
+    work_limit: int | None = None,
+    gap: float = 0.0,
+    threads: int | None = None,
+    seed: int = 0,
+    initial: Schedule | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Result:
+    """Find a short schedule, and prove a lower bound on the shortest.
+
+    `method` is "auto", "block", "fptas", "greedy", "three_halves" or "exact", and `eps` the error that the guarantees
+    of the first three allow. `time_limit` (seconds), `work_limit` (steps) and `gap` (a fraction) end the search early;
+    the best plan so far still comes back. Without `time_limit` the plan is the same on any computer and with any
+    `threads`. The result is never worse than `initial`. `progress` is called whenever plan or bound improve.
+    """
+    options = Options(
+        method=method,
+        eps=eps,
+        time_limit=time_limit,
+        work_limit=work_limit,
+        gap=gap,
+        threads=threads,
+        seed=seed,
+        initial=_initial_plan(initial),
+        progress=progress,
+    )
+    return _solve(instance, options)
+
+
+def decide(
+    instance: Instance,
+    makespan: float,
+    *,
+    eps: float = 0.1,
+    time_limit: float | None = None,
+    work_limit: int | None = None,
+    threads: int | None = None,
+) -> Schedule | None:
+    """The paper's relaxed decision at T = `makespan`, for a common setup.
+
+    Returns a schedule within (1+eps)·min(3T/2, T + the longest job less one tick), or `None`, which proves that no
+    schedule ends by T. Raises `Undecided` at a limit.
+    """
+    options = Options(method="block", eps=eps, time_limit=time_limit, work_limit=work_limit, threads=threads)
+    plan = partition.decide(problem_of(instance), makespan, options)
+    return None if plan is None else schedule_of(plan, instance)
+
+
+def lower_bound(instance: Instance) -> Number:
+    """A time before which no schedule ends, from the near-linear bounds alone."""
+    return quick_bound(problem_of(instance))
+
+
+def fewest_machines(instance: Instance, makespan: float, **solve_options: Any) -> Fleet:
+    """How many machines it takes to end by `makespan`. The instance's own number is ignored.
+
+    With `method="exact"` the two counts are equal. `time_limit` is for the whole call, `work_limit` for each number of
+    machines that is tried. Raises `Infeasible` if one job with its setup takes longer than `makespan`.
+    """
+    options = Options.from_keywords(solve_options, without=("initial",))
+    try:
+        outcome, needed = find_fleet(problem_of(instance), makespan, options)
+    except CutShort as stop:
+        raise Interrupted(result_of(stop.outcome, instance)) from None
+    schedule = schedule_of(outcome.plan, instance)
+    return Fleet(machines=outcome.plan.problem.machines.last + 1, machines_lower_bound=needed, schedule=schedule)
+
+
+def solve_many(
+    instances: Iterable[Instance], *, executor: Executor | None = None, **solve_options: Any
+) -> list[Result]:
+    """Solve each instance, and return the results in order.
+
+    By default the instances share this computer's cores. `executor` may be any `concurrent.futures.Executor`; each
+    solve on it then takes one thread, unless `threads` says otherwise. If some fail, the rest still run, and
+    `SolveManyError` has their results.
+    """
+    options = Options.from_keywords(solve_options | {"initial": _initial_plan(solve_options.get("initial"))})
+    if not isinstance(instances, Iterable) or isinstance(instances, str):
+        raise InputError(f"instances must be a list of instances, not {show(instances)}")
+    batch = list(instances)
+    if executor is not None and not callable(getattr(executor, "submit", None)):
+        raise InputError(f"executor must be a concurrent.futures.Executor, not {show(executor)}")
+    results, failures = solve_each(_solve, batch, options, executor)
+    if failures:
+        raise SolveManyError([results.get(at) for at in range(len(batch))], failures) from next(iter(failures.values()))
+    return list(results.values())
+
+
+def _solve(instance: Instance, options: Options) -> Result:
+    try:
+        return result_of(partition.solve(problem_of(instance), options), instance)
+    except CutShort as stop:
+        raise Interrupted(result_of(stop.outcome, instance)) from None
+
+
+def _initial_plan(initial: object) -> Plan | None:
+    if initial is not None and not isinstance(initial, Schedule):
+        raise InputError(f"initial must be a Schedule, not {show(initial)}")
+    return None if initial is None else plan_of(initial)

@@ -1,0 +1,117 @@
+"""CSV and its relatives."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+
+import numpy as np
+
+from ..._core import split_columns
+from ..._errors import InputError, show
+from ..._model.values import MAX_JOBS
+from ..disk import MAX_CELL
+from .table import Cells, HeaderJudge, Table, find_header
+
+_SEPARATORS = ",;\t| "
+_HEAD = 1 << 18
+"""Characters in which to look for the header."""
+_CHUNK = 256
+"""Rows held at once: so few that the garbage collector never runs, which would rescan the growing columns."""
+_MAX_EMPTY_CELLS = 50_000_000
+_MAX_LINES = 2 * MAX_JOBS
+
+
+def read_delimited(name: str, text: str, judge: HeaderJudge) -> Table:
+    separators = _SEPARATORS
+    if declared := re.match(r'(?i)"?sep=([^"\r\n])"?[,;\t ]*(?:\r\n|\r|\n)', text):
+        separators, text = declared[1], text[declared.end() :]  # a spreadsheet does not count this row
+    if not text or text.isspace():
+        raise InputError(f"{name}: is empty")
+    if len(text) > _MAX_LINES and max(text.count("\n"), text.count("\r")) > _MAX_LINES:
+        raise InputError(f"{name}: has more lines than the limit of {_MAX_LINES:,}, twice that on jobs")
+    headers = {separator: _header(text[:_HEAD], separator, judge) for separator in separators}
+    # Spaces occur in titles and names, so they count only if they give every required column.
+    likely = [s for s in separators if s != " " or separators == " " or judge.is_complete(headers[s][0])]
+    separator = max(
+        likely,
+        key=lambda s: (
+            s != " " and judge.is_complete(headers[s][0]),
+            headers[s][0],
+            s != " ",
+            text.count(s, 0, _HEAD),
+        ),
+    )
+    if table := _even_table(name, text, separator, headers[separator][1]):
+        return table
+    try:
+        return _table(name, text, separator, headers[separator][1])
+    except InputError:
+        # The csv module takes no space between a closing quote and the separator.
+        mended = re.sub(rf'"[ \xa0]+(?={re.escape(separator)}|[\r\n]|\Z)', '"', text)
+        if len(mended) == len(text):
+            raise
+    return _table(name, mended, separator, headers[separator][1])
+
+
+def _records(text: str, separator: str) -> Iterator[list[str]]:
+    lines = io.TextIOWrapper(io.BytesIO(text.encode()), encoding="utf-8", newline="")
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+
+
+def _header(head: str, separator: str, judge: HeaderJudge) -> tuple[int, int]:
+    with suppress(csv.Error):
+        return find_header(csv.reader(io.StringIO(head, newline=""), delimiter=separator, skipinitialspace=True), judge)
+    return 0, 0
+
+
+def _even_table(name: str, text: str, separator: str, header_index: int) -> Table | None:
+    """Several times faster than the csv module, for rows that are as long as the header and hide nothing in quotes."""
+    columns = None if separator == " " or header_index else split_columns(text, separator, MAX_CELL)
+    if not columns:
+        return None
+    header = [column.pop(0) for column in columns]
+    return Table(name, header, list[Cells](columns), np.arange(len(columns[0])) + 2, separator)
+
+
+def _table(name: str, text: str, separator: str, header_index: int) -> Table:
+    records = _records(text, separator)
+    rows: list[list[str]] = []
+    done, padded = 0, 0
+    skipped: list[int] = []
+    try:
+        rows.extend(islice(records, header_index + 1))
+        header, done = [cell.strip() for cell in rows[-1]], header_index + 1
+        columns: list[list[str]] = [[] for _ in header]
+        while rows:
+            rows = []
+            rows.extend(islice(records, _CHUNK))
+            even = rows
+            if set(map(len, rows)) - {len(header)}:
+                skipped += [number for number, row in enumerate(rows, done + 1) if not row]
+                padded += sum(len(header) - len(row) for row in rows if row)
+                if padded > _MAX_EMPTY_CELLS:
+                    raise InputError(f"{name}: its rows are far shorter than its header of {len(header):,} columns")
+                even = [_fitted(name, number, row, len(header)) for number, row in enumerate(rows, done + 1) if row]
+            for column, cells in zip(columns, zip(*even, strict=True), strict=False):
+                column.extend(map(str.strip, cells))
+            done += len(rows)
+    except csv.Error as error:
+        is_long = "field limit" in str(error)
+        problem = f"a cell is longer than the limit of {MAX_CELL:,} characters, or " * is_long + "a quote is not closed"
+        raise InputError(f"{name}, row {done + len(rows) + 1}: {problem} ({error})") from None
+    numbers = np.delete(np.arange(header_index + 2, done + 1), np.array(skipped, np.int64) - header_index - 2)
+    return Table(name, header, list[Cells](columns), numbers, separator)
+
+
+def _fitted(name: str, number: int, row: list[str], width: int) -> list[str]:
+    if extra := next((cell for cell in row[width:] if cell.strip()), None):
+        raise InputError(
+            f"{name}, row {number}: {show(extra)} lies beyond the {width} columns of the header; "
+            "a cell that holds the separator, such as a decimal comma, needs quotes"
+        )
+    return row[:width] + [""] * (width - len(row))

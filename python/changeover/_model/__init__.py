@@ -1,0 +1,1 @@
+"""Plain, immutable records of problems and plans, with the checks that guard them. Nothing here searches."""

@@ -1,0 +1,132 @@
+"""Checks of arguments. Each returns the value in its plain form or raises an `InputError` that names it."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Collection, Iterable, Mapping, Set, Sized
+from decimal import Decimal
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from .._errors import MOST_FAULTS, InputError, show
+from .values import MAX_JOBS, MAX_TICKS, Array, Label, Number, frozen
+
+
+def number(name: str, value: object) -> Number:
+    """A finite number that is not negative."""
+    plain: Number = math.nan
+    if type(value) is int or type(value) is float:
+        plain = value
+    elif isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool | np.timedelta64):
+        try:
+            plain = int(value) if isinstance(value, numbers.Integral) else float(value)
+        except (OverflowError, ValueError):
+            plain = math.nan
+    if not 0 <= plain < math.inf:
+        raise InputError(f"{name} must be a finite number of at least 0, not {show(value)}")
+    return plain + 0  # turns -0.0 into 0.0
+
+
+def time(name: str, value: object) -> Number:
+    """A number that is also within the limit on times."""
+    if type(value) is int and 0 <= value < MAX_TICKS:  # the online scheduler checks several for each arrival
+        return value
+    plain = number(name, value)
+    if plain >= MAX_TICKS:
+        raise InputError(f"{name} is {show(value)}, past the limit of 2^62 ticks")
+    return plain
+
+
+def integer(name: str, value: object, least: int) -> int:
+    if isinstance(value, bool | np.timedelta64) or not isinstance(value, int | np.integer) or value < least:
+        raise InputError(f"{name} must be an integer of at least {least}, not {show(value)}")
+    return int(value)
+
+
+def choice(name: str, value: object, choices: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(map(repr, choices))}, not {show(value)}")
+    return value
+
+
+def label(name: str, value: object) -> Label:
+    if (type(value) is str and value.isascii()) or (type(value) is int and 0 <= value < MAX_TICKS):
+        return value
+    if isinstance(value, str):
+        try:
+            value.encode()
+        except UnicodeEncodeError:
+            raise InputError(f"{name} is not valid Unicode: {show(value)}") from None
+        return str(value) if isinstance(value, np.str_) else value
+    if isinstance(value, bool | np.timedelta64) or not isinstance(value, int | np.integer):
+        raise InputError(f"{name} must be a string or an integer, not {show(value)}")
+    if not -(2**127) <= int(value) < 2**127:
+        raise InputError(f"{name} is {show(value)}, past the limit of 128 bits; give it as a string")
+    return int(value)
+
+
+def column(name: str, values: object, length: int | None = None) -> list[Any] | Array:
+    """One value per job, as a list or a flat array. It may be the caller's own."""
+    is_ordered = isinstance(values, Iterable) and not isinstance(values, str | bytes | Mapping | Set)
+    if not is_ordered or getattr(values, "ndim", 1) != 1:
+        raise InputError(f"{name} must be a list or a flat array with one value for each job, not {show(values)}")
+    assert isinstance(values, Iterable)
+    too_many = InputError(f"{name} has more values than the limit of 50 million jobs")
+    try:
+        if isinstance(values, Sized) and len(values) > MAX_JOBS:
+            raise too_many
+    except OverflowError:
+        raise too_many from None
+    if isinstance(values, np.ndarray) and np.any(mask := getattr(values, "mask", False)):
+        raise InputError(f"{name}[{np.argmax(mask)}] is masked: every job needs a value")
+    flat: list[Any] | Array
+    if hasattr(values, "__array__"):
+        flat = np.asarray(values)
+        if flat.ndim != 1:
+            raise InputError(f"{name} must be one column, not an array of shape {flat.shape}")
+    else:
+        flat = values if type(values) is list else list(islice(values, MAX_JOBS + 1))
+    if len(flat) > MAX_JOBS:
+        raise too_many
+    if length is not None and len(flat) != length:
+        raise InputError(f"{name} has {len(flat)} values, but there are {length} jobs")
+    return flat
+
+
+def times(name: str, values: object, length: int | None = None) -> Array:
+    """A read-only copy of some times: int64 if all are whole, else float64."""
+    flat = column(name, values, length)
+    if isinstance(flat, list) or flat.dtype.kind not in "iuf":
+        if isinstance(flat, np.ndarray) and flat.dtype.kind in "mM":
+            raise InputError(f"{name} must be numbers, not {flat.dtype}: divide by the unit that you want")
+        kinds = set(map(type, flat))
+        plain = all(issubclass(kind, float) or kind is int or kind is np.int64 for kind in kinds)
+        array = np.array(list(flat)) if plain else None
+        if array is None or array.dtype.kind not in "if" or (int in kinds and array.max() >= 2**53):
+            array = np.array(_each_time(name, flat, range(len(flat))))
+    else:
+        array = flat
+    if len(array) and not (array.min() >= 0 and array.max().item() < MAX_TICKS):
+        _each_time(name, flat, np.flatnonzero(~((array >= 0) & (array < np.float64(MAX_TICKS)))))
+    if array.dtype.kind == "f" and not np.array_equal(array, np.floor(array)):
+        return frozen(array.astype(np.float64) + 0.0)
+    return frozen(array.astype(np.int64))
+
+
+def _each_time(name: str, values: list[Any] | Array, rows: Iterable[int]) -> list[Number]:
+    checked: list[Number] = []
+    faults: list[str] = []
+    for row in rows:
+        try:
+            value = time(f"{name}[{row}]", values[row])
+            checked.append(int(value) if value == int(value) else value)
+        except InputError as error:
+            faults.append(str(error))
+            if len(faults) == MOST_FAULTS:
+                break
+    if faults:
+        raise InputError("\n".join(faults))
+    return checked

@@ -1,0 +1,86 @@
+"""From the user's times to the core's integer ticks, and back.
+
+Whole numbers and short decimals are exact. Anything else is rounded *down* to a fine tick, so that a bound on the
+ticks is a bound on the times.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from .._errors import InputError
+from .values import MAX_TICKS, Array, Number
+
+MOST_DECIMALS = 9
+"""Past this a decimal is not short, and is treated like any float."""
+
+LOSS = 2.0**-22
+"""The share of the longest time that all times together may lose to rounding: a quarter of a part in a million."""
+
+
+@dataclass(frozen=True)
+class Ticks:
+    """A tick is one part in `10**decimals * 2**bits` of the user's unit."""
+
+    decimals: int = 0
+    bits: int = 0
+    is_exact: bool = True
+
+    @classmethod
+    def fitting(cls, durations: Array, setups: Array, releases: Array | None) -> Ticks:
+        """The coarsest tick for these times. `setups` has one entry for each class."""
+        columns = [durations, setups] if releases is None else [durations, setups, releases]
+        latest = 0 if releases is None else releases.max(initial=0).item()
+        total = _total(durations) + _total(setups) + latest
+        if total >= MAX_TICKS:
+            raise InputError(f"all work and setups together come to {total:.4g}, past the limit of 2^62 ticks")
+        floats = [column for column in columns if column.dtype.kind == "f"]
+        if not floats:
+            return cls()
+        for decimals in range(1, MOST_DECIMALS + 1):
+            # Below 2^52 a count of ticks survives the trip through a float.
+            if total * 10**decimals < 2**52 and _are_multiples(floats, 10**decimals):
+                return cls(decimals=decimals)
+        longest = max(durations.max(initial=0), setups.max(initial=0)) or total
+        fine_enough = 1 + math.frexp((len(durations) + len(setups)) / LOSS)[1] - math.frexp(longest)[1]
+        return cls(bits=min(fine_enough, 61 - math.frexp(total)[1]), is_exact=False)
+
+    def count(self, times: Array) -> Array:
+        """Each time in ticks."""
+        if self.is_exact:
+            return np.rint(times * 10**self.decimals).astype(np.int64) if self.decimals else times
+        if times.dtype.kind == "i":
+            return times << min(self.bits, 62) if self.bits >= 0 else times >> -self.bits
+        return np.floor(np.ldexp(times, self.bits)).astype(np.int64)
+
+    def within(self, time: Number) -> int:
+        """The most ticks that fit in this time, capped where every plan would fit."""
+        exact = Fraction(repr(time)) if self.is_exact and time < 2**53 else Fraction(time)
+        return min(math.floor(exact * 10**self.decimals * Fraction(2) ** self.bits), MAX_TICKS)
+
+    def time(self, ticks: Any) -> Any:
+        """A count of ticks, or an array of exact ones, in the user's unit."""
+        if self.is_exact:
+            return ticks / 10**self.decimals if self.decimals else ticks
+        return math.ldexp(ticks, -self.bits)
+
+    def bound(self, ticks: int) -> Number:
+        """A lower bound in the user's unit. An inexact one is shaved, since sums of floats may round down."""
+        time: Number = self.time(ticks)
+        return time if self.is_exact else time * (1 - 2.0**-26)
+
+
+def _total(times: Array) -> Number:
+    estimate = float(times.sum(dtype=np.float64))
+    return int(times.sum()) if times.dtype.kind == "i" and estimate < 1.5 * MAX_TICKS else estimate
+
+
+def _are_multiples(columns: Sequence[Array], scale: int) -> bool:
+    samples = [column[:64] for column in columns]  # these settle most cases at once
+    return all(np.array_equal(np.rint(times * scale) / scale, times) for times in [*samples, *columns])

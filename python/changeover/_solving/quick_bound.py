@@ -1,0 +1,21 @@
+"""The bounds that take near-linear time."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._model.problem import Problem
+from .._model.values import Number
+
+
+def quick_bound(problem: Problem) -> Number:
+    """A time before which no plan ends."""
+    machines = problem.usable_machines
+    ticks = problem.native.lower_bound(machines)
+    if problem.jobs.releases is not None and len(problem.jobs):
+        # The work released from any time on cannot begin before then. Its setups can.
+        releases, durations = problem.ticks.count(problem.jobs.releases), problem.duration_ticks
+        latest_first = np.argsort(releases)[::-1]
+        shared = releases[latest_first] - (-np.cumsum(durations[latest_first]) // machines)
+        ticks = max(ticks, int((releases + durations).max()), int(shared.max()))
+    return problem.ticks.bound(ticks)

@@ -1,0 +1,142 @@
+"""Gantt charts."""
+
+from __future__ import annotations
+
+import warnings
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from .._errors import printable
+from .._model.plan import Plan
+from .._model.values import Array
+from .._model.wording import format_time
+from .._solving.quick_bound import quick_bound
+
+try:
+    from matplotlib import colormaps, rc_context
+    from matplotlib.axes import Axes
+    from matplotlib.collections import PolyCollection
+    from matplotlib.figure import Figure
+    from matplotlib.patches import Patch
+    from matplotlib.ticker import MaxNLocator
+except ImportError as error:
+    raise ImportError(
+        "charts need the extra 'plot': run `pip install matplotlib`, or `pip install '.[plot]'` in a clone"
+    ) from error
+
+PICTURES = (".png", ".svg", ".pdf")
+
+MOST_OUTLINED = 60
+"""With more jobs than this to a machine, or 3,000 in all, a class's run is drawn as one bar."""
+MOST_IN_LEGEND = 16
+_PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
+"""Keeps a label from being read as mathematics."""
+
+
+def save(plan: Plan, stream: BinaryIO, suffix: str) -> None:
+    figure = Figure(figsize=_size(plan), layout="constrained")
+    with warnings.catch_warnings(), rc_context({"hatch.linewidth": 0.6}):
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        draw(plan, figure.subplots())
+        figure.savefig(stream, format=suffix[1:].lower(), dpi=150)
+
+
+def draw(plan: Plan, ax: Axes | None) -> Axes:
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.figure(figsize=_size(plan), layout="constrained").subplots()
+    problem, (order, _, _, has_setup) = plan.problem, plan.timeline
+    rows = _rows(plan)
+    machine, start, end = plan.machine[order], plan.timeline.start[order], plan.timeline.end[order]
+    bound = (
+        quick_bound(problem.with_machines(problem.machines.count or rows))
+        if plan.known_bound is None
+        else plan.known_bound
+    )
+    span = float(plan.makespan) or 1.0
+
+    # The classes with the most work get the most distinct colours.
+    ranking = np.argsort(
+        -np.bincount(problem.jobs.codes, problem.jobs.durations, len(problem.jobs.class_labels)), kind="stable"
+    )
+    palette = np.array([colormaps["tab20"](index) for index in [*range(0, 14, 2), 16, 18, *range(1, 14, 2), 17, 19]])
+    colours = palette[np.argsort(ranking) % len(palette)]
+    is_detailed = len(order) <= min(MOST_OUTLINED * rows, 3000)
+    begins = np.flatnonzero(is_detailed | has_setup[order] | (start != np.roll(end, 1)))
+    ends = end[np.roll(begins - 1, -1)]
+    height = 0.8 if rows <= 120 else 1.0
+    jobs = _bars(machine[begins], start[begins], ends, height)
+    jobs.set(facecolor=colours[problem.jobs.codes[order[begins]]], edgecolor="white", linewidth=0.5 * is_detailed)
+    first = order[has_setup[order]]
+    setups = _bars(plan.machine[first], plan.setup_start[first], plan.timeline.start[first], height)
+    look: dict[str, Any] = {"facecolor": "0.93", "edgecolor": "0.4", "hatch": "/////", "linewidth": 0}
+    setups.set(**look)
+    for collection in (jobs, setups):
+        collection.set_rasterized(len(begins) > 20_000)
+        ax.add_collection(collection)
+    line = ax.axvline(bound, color="black", linestyle="--", linewidth=1.2)
+
+    if is_detailed and rows <= 25:
+        inks = np.where(colours[problem.jobs.codes[order], :3] @ [0.3, 0.59, 0.11] < 0.56, "white", "black").tolist()
+        for id, row, left, right, ink in zip(problem.jobs.ids[order].tolist(), machine, start, end, inks, strict=True):
+            text = printable(str(id))
+            if (right - left) / span > 0.0075 * (len(text) + 1):
+                ax.text(
+                    (left + right) / 2,
+                    row,
+                    text,
+                    ha="center",
+                    va="center",
+                    fontsize=7.5,
+                    color=ink,
+                    clip_on=True,
+                    **_PLAIN,
+                )
+
+    unit = problem.unit
+    ax.set(
+        xlim=(0, span * 1.02), ylim=(rows - 0.4, -0.6), xlabel=f"time ({unit})" if unit else "time", ylabel="machine"
+    )
+    ax.set_title(f"Makespan {format_time(plan.makespan)}, lower bound {format_time(bound)}", loc="left")
+    ax.yaxis.set_major_locator(MaxNLocator(nbins=min(rows + 1, 20), integer=True, min_n_ticks=1))
+    ax.spines[["top", "right"]].set_visible(False)
+    listed = ranking[:MOST_IN_LEGEND]
+    names = [*(_short(str(label)) for label in problem.jobs.class_labels[listed].tolist()), "setup", "lower bound"]
+    handles = [*(Patch(facecolor=colours[code]) for code in listed), Patch(**look), line]
+    title = f"largest of {len(ranking):,} classes;\ncolours repeat" if len(ranking) > len(listed) else None
+    # A label that starts with an underscore would be dropped, so the texts are set afterwards.
+    legend = ax.legend(
+        handles,
+        ["."] * len(handles),
+        loc="upper left",
+        bbox_to_anchor=(1.005, 1),
+        frameon=False,
+        fontsize=8,
+        title=title,
+        title_fontsize=8,
+    )
+    for entry, name in zip(legend.get_texts(), names, strict=True):
+        entry.set(text=name, **_PLAIN)
+    return ax
+
+
+def _rows(plan: Plan) -> int:
+    return int(plan.machine.max(initial=0)) + 1
+
+
+def _size(plan: Plan) -> tuple[float, float]:
+    legend = 1.3 + 0.19 * (min(len(plan.problem.jobs.class_labels), MOST_IN_LEGEND) + 2)
+    return 11, min(max(1.3 + 0.35 * _rows(plan), legend), 10)
+
+
+def _short(label: str) -> str:
+    text = printable(label)
+    return text if len(text) <= 32 else "…" + text[-31:]
+
+
+def _bars(rows: Array, lefts: Array, rights: Array, height: float) -> PolyCollection:
+    low, high = rows - height / 2, rows + height / 2
+    corners: Any = np.stack([lefts, low, rights, low, rights, high, lefts, high], axis=1).reshape(-1, 4, 2)
+    return PolyCollection(corners)

@@ -1,0 +1,92 @@
+"""Between the package's types and the reference's plain lists."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from time import perf_counter
+
+import numpy as np
+
+from .._api.instance import Instance, problem_of
+from .._api.result import Result
+from .._api.schedule import Schedule, schedule_of
+from .._model import checked
+from .._model.plan import Plan as PlanRecord
+from .._model.timeline import Timeline
+from .._model.values import Number
+from .._solving.options import Options
+from .._solving.partition import check_offline
+from . import _block, _brute_force
+from ._fptas import fptas
+from ._greedy import greedy
+from ._problem import Plan, Problem
+
+
+def optimum(instance: Instance) -> Number:
+    """The least makespan, by brute force: for up to a dozen jobs or so. Release times are honoured."""
+    best: Number = problem_of(instance).ticks.time(_brute_force.optimum(plain_lists(instance)))
+    return best
+
+
+def decide(instance: Instance, makespan: float, *, eps: float = 0.1) -> Schedule | None:
+    """The twin of `changeover.decide`."""
+    exact_eps = _checked_eps(instance, "block", eps)
+    plan = _block.decide(
+        plain_lists(instance), problem_of(instance).ticks.within(checked.number("makespan", makespan)), exact_eps
+    )
+    return None if plan is None else _schedule(instance, plan)
+
+
+def solve(instance: Instance, *, method: str = "block", eps: float = 0.1) -> Result:
+    """The twin of `changeover.solve` for the paper's methods: "block", "fptas" and "greedy"."""
+    began = perf_counter()
+    exact_eps = _checked_eps(instance, checked.choice("method", method, ("block", "fptas", "greedy")), eps)
+    problem = plain_lists(instance)
+    if method == "greedy":
+        plan, ticks = greedy(problem), problem.plain_bound()
+    else:
+        plan, ticks = (fptas if method == "fptas" else _block.binary_search)(problem, exact_eps)
+    schedule, bound = _schedule(instance, plan), problem_of(instance).ticks.bound(ticks)
+    is_plain = ticks == problem.plain_bound()
+    return Result(
+        schedule=schedule,
+        lower_bound=bound,
+        bound_reason="the longest job or the mean load takes that long" if is_plain else "the search found no less",
+        method=method,
+        stop_reason="optimal" if schedule.makespan == bound else "finished",
+        runtime=perf_counter() - began,
+        stats={},
+    )
+
+
+def plain_lists(instance: Instance) -> Problem:
+    record = problem_of(instance)
+    classes: list[list[int]] = [[] for _ in record.jobs.class_labels]
+    for job, code in enumerate(record.jobs.codes.tolist()):
+        classes[code].append(job)
+    releases = None if instance.releases is None else record.ticks.count(instance.releases).tolist()
+    durations, setups = record.duration_ticks.tolist(), record.setup_ticks.tolist()
+    return Problem(record.usable_machines, durations, classes, setups, releases)
+
+
+def _checked_eps(instance: Instance, method: str, eps: float) -> Fraction:
+    options = Options(method=method, eps=eps)
+    check_offline(problem_of(instance), options)
+    return Fraction(repr(options.eps))
+
+
+def _schedule(instance: Instance, plan: Plan) -> Schedule:
+    record = problem_of(instance)
+    ticks, codes = record.ticks, record.jobs.codes.tolist()
+    durations = (record.duration_ticks if ticks.is_exact else instance.durations).tolist()
+    setups = (record.setup_ticks if ticks.is_exact else record.setups.by_class).tolist()
+    order = sorted(range(len(plan)), key=lambda job: (plan[job], codes[job]))
+    start, end, has_setup = [0] * len(plan), [0] * len(plan), [True] * len(plan)
+    for before, job in zip([None, *order], order, strict=False):
+        if before is not None and plan[before] == plan[job]:
+            start[job], has_setup[job] = end[before], codes[before] != codes[job]
+        start[job] += has_setup[job] * setups[codes[job]]
+        end[job] = start[job] + durations[job]
+    times = [ticks.time(np.array(t, np.int64)) if ticks.is_exact else np.array(t, np.float64) for t in (start, end)]
+    timeline = Timeline(np.array(order, np.int64), times[0], times[1], np.array(has_setup, bool))
+    return schedule_of(PlanRecord(record, np.array(plan, np.int64), timeline), instance)

@@ -1,0 +1,46 @@
+"""The native shortcuts for large text tables agree with the general readers, or give up."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import changeover as co
+from changeover import _core
+from changeover._files.cells import delimited
+
+plain_cells = st.text("ab7 \t\xa0\x1cé", max_size=3)
+cells = st.one_of(plain_cells, plain_cells, plain_cells.map('"{}"'.format), st.text('a ",\r\n', max_size=3))
+
+
+@given(st.lists(st.tuples(cells, cells), max_size=3), st.sampled_from(["\n", "\r\n", "\r"]), st.integers(0, 2))
+def test_splitting_agrees_with_the_csv_module(rows, line_end, last_ends):
+    text = line_end.join(map(",".join, [("class", "time"), *rows])) + line_end * last_ends
+    quick = delimited._even_table("jobs", text, ",", 0)
+    if line_end != "\r" and not any(mark in cell for row in rows for cell in row for mark in '",\r\n'):
+        assert quick is not None
+    if quick is not None:
+        full = delimited._table("jobs", text, ",", 0)
+        assert (quick.header, quick.columns) == (full.header, full.columns)
+        assert np.array_equal(quick.row_numbers, full.row_numbers)
+
+
+@pytest.mark.parametrize(
+    ("texts", "decimal", "expected"),
+    [
+        (["007", "9007199254740993"], ".", [7, 9007199254740993]),
+        (["1", "0.1", ".5", "2."], ".", [1.0, 0.1, 0.5, 2.0]),
+        (["12,75"], ",", [12.75]),
+        *(([text], ",", None) for text in ("1.5", "1,2,3", ",", "", "+1", "-1", "1e5", "nan", "inf", "1 000", "٣")),
+    ],
+)
+def test_only_plain_numbers_are_parsed(texts, decimal, expected):
+    parsed = _core.parse_numbers(texts, decimal)
+    assert (None if parsed is None else parsed.tolist()) == expected
+
+
+def test_a_file_of_too_many_lines_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(delimited, "_MAX_LINES", 5)
+    (tmp_path / "jobs.csv").write_text("class,time\n" + "a,1\n" * 5)
+    with pytest.raises(co.InputError, match="more lines than the limit of 5"):
+        co.read(tmp_path / "jobs.csv", setup=1)

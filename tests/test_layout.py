@@ -1,0 +1,52 @@
+"""What import-linter and ruff do not check of the package's layout."""
+
+import ast
+from pathlib import Path
+
+PACKAGE = Path(__file__).parent.parent / "python" / "changeover"
+
+
+def trees():
+    return {path.relative_to(PACKAGE).as_posix(): ast.parse(path.read_text("utf-8")) for path in PACKAGE.rglob("*.py")}
+
+
+def test_at_most_eight_modules_lie_loose():
+    assert len([*PACKAGE.glob("*.py"), *PACKAGE.glob("*.pyi")]) <= 8
+
+
+def test_a_private_attribute_is_used_only_by_the_module_that_declares_it():
+    strays = []
+    for name, tree in trees().items():
+        nodes = list(ast.walk(tree))
+        private = [node for node in nodes if isinstance(node, ast.Attribute) and node.attr[0] == "_" != node.attr[-1]]
+        own = {node.attr for node in private if isinstance(node.value, ast.Name) and node.value.id == "self"}
+        own |= {"_replace", "_asdict", "_fields"}  # public in a named tuple
+        strays += [f"{name}:{node.lineno}: {node.attr}" for node in private if node.attr not in own]
+    assert not strays
+
+
+def test_no_private_function_or_constant_is_imported():
+    strays = [
+        f"{name}:{node.lineno}: {alias.name}"
+        for name, tree in trees().items()
+        for node in ast.walk(tree)
+        if isinstance(node, ast.ImportFrom) and node.module
+        for alias in node.names
+        if alias.name[0] == "_" != alias.name[-1]
+    ]
+    assert not strays
+
+
+def test_our_own_modules_are_imported_late_only_where_they_are_heavy():
+    """These load NumPy, matplotlib or a file format's libraries, which `--help` or `import changeover` must not."""
+    heavy = ("_api", "commands", "_files.", "_views.chart", "workbook")
+    late = [
+        (f"{name}:{node.lineno}", node.module or node.names[0].name)
+        for name, tree in trees().items()
+        for function in ast.walk(tree)
+        if isinstance(function, ast.FunctionDef)
+        for node in ast.walk(function)
+        if isinstance(node, ast.ImportFrom) and node.level
+    ]
+    assert late
+    assert [place for place, module in late if not module.startswith(heavy)] == []
