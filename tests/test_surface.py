@@ -8,6 +8,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import changeover as co
 from changeover import reference
 from changeover._cli.arguments import parser
@@ -41,8 +43,36 @@ def surface():
             yield f"changeover {name} {' '.join(action.option_strings) or action.metavar} {choices} [{action.default}]"
 
 
+def still_holds(line, current):
+    """A signature may have gained keywords with defaults, and a keyword a default. Other lines must be unchanged."""
+    name, _, old = line.partition("(")
+    if line in current or line.startswith("class ") or not old:
+        return line in current
+    (new,) = (found.partition("(")[2] for found in current if found.startswith(name + "("))
+    before, after = (inspect.signature(eval(f"lambda {text[:-1]}: 0")).parameters for text in (old, new))
+    positional = [[p.name for p in both.values() if p.kind == p.POSITIONAL_OR_KEYWORD] for both in (before, after)]
+    return (
+        positional[0] == positional[1][: len(positional[0])]
+        and all(
+            key in after and after[key].kind == p.kind and p.default in (p.empty, after[key].default)
+            for key, p in before.items()
+        )
+        and all(key in before or p.default is not p.empty for key, p in after.items())
+    )
+
+
 def test_the_public_surface_is_pinned():
-    assert sorted(surface()) == Path(__file__).with_name("surface.txt").read_text().splitlines()
+    current, pinned = set(surface()), Path(__file__).with_name("surface.txt").read_text().splitlines()
+    assert current - set(pinned) == set()
+    assert [line for line in pinned if not still_holds(line, current)] == []
+
+
+@pytest.mark.parametrize(
+    "changed", ["f(b, a, *, c=1)", "f(a, b)", "f(a, b, *, c=2)", "f(a, b, *, c=1, d)", "f(a, *, b, c=1)"]
+)
+def test_a_breaking_change_of_a_signature_is_noticed(changed):
+    assert still_holds("f(a, b, *, c=1)", {"f(a, b, *, c=1, d=None)"})
+    assert not still_holds("f(a, b, *, c=1)", {changed})
 
 
 def test_importing_loads_only_numpy():

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import os
+import sys
+import warnings
 from collections.abc import Sequence
 
 MOST_FAULTS = 10
@@ -33,6 +36,14 @@ class Infeasible(ChangeoverError):
 
 class Undecided(ChangeoverError):
     """`decide` reached a limit before it had an answer."""
+
+
+def warn(message: str) -> None:
+    """A `UserWarning` that points at the user's own call."""
+    package, frame, level = os.path.dirname(__file__), sys._getframe(), 1
+    while frame.f_back and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
 
 
 def show(value: object) -> str:

@@ -54,7 +54,7 @@ def test_whole_numbers_of_any_type_give_integers(kind):
         ({"durations": [2**61, 2**61, 0, 0]}, r"2\^62"),
         ({"durations": np.ones((2, 2))}, "flat array"),
         ({"durations": np.ma.array([1, 2, 3, 4], mask=[0, 1, 0, 0])}, r"durations\[1\] is masked"),
-        ({"durations": np.arange(4).astype("m8[s]")}, "divide by the unit"),
+        ({"durations": np.arange(4).astype("m8[M]")}, "numbers or lengths of time"),
         ({"durations": range(10**12)}, "50 million"),
         ({"durations": "1234"}, "durations must be a list"),
         ({"classes": {"a", "b", "c", "d"}}, "classes must be a list"),

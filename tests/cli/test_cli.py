@@ -10,7 +10,6 @@ from pathlib import Path
 import pytest
 
 import changeover as co
-from changeover._cli import main
 from support import hard, shop
 
 JOBS = "id,class,duration\na,red,7\nb,red,4\nc,blue,4\nd,blue,9\n"
@@ -18,18 +17,9 @@ PROGRAM = [sys.executable, "-m", "changeover"]
 
 
 @pytest.fixture
-def run(tmp_path, monkeypatch, capfd):
-    monkeypatch.chdir(tmp_path)
+def run(cli):
     Path("jobs.csv").write_text(JOBS)
-
-    def run(line, code=0):
-        try:
-            assert main(line.split()) == code
-        except SystemExit as exit:
-            assert exit.code == code
-        return capfd.readouterr()
-
-    return run
+    return cli
 
 
 def test_the_summary_and_the_json(run):
@@ -38,6 +28,7 @@ def test_the_summary_and_the_json(run):
     assert "\x1b" not in out + err
     data = json.loads(run("solve jobs.csv -m 2 -s 3 --json").out)
     assert data.pop("jobs")[0].keys() == {"id", "class", "machine", "start", "end"}
+    assert data.pop("read")["columns"] == {"id": "id", "class": "class", "duration": "duration"}
     assert data == {
         "makespan": 16,
         "lower_bound": 16,
@@ -125,7 +116,7 @@ def test_generate_is_seeded_and_simulate_plays_it(run):
     out = run("simulate stream.csv -m 4 --policy batch -o plan.csv").out
     assert all(words in out for words in ("Makespan", "Lower bound", "Mean wait", "Longest wait", "Setups"))
     checked = run("check stream.csv plan.csv -m 4").out
-    assert set(checked.splitlines()) - set(out.splitlines()) == {"Plan         valid"}
+    assert set(checked[checked.index("100 jobs") :].splitlines()) - set(out.splitlines()) == {"Plan         valid"}
 
 
 def test_standard_input_an_ascii_locale_and_a_closed_pipe():
@@ -208,3 +199,30 @@ def test_shards_run_every_test_once_under_real_pytest(run):
     assert len(ran) == 15
     Path("shard").write_text(run("solve .test_durations -m 20 -s 0.05 --shard 19").out)
     assert run_pytest("@shard") == []
+
+
+def test_no_output_replaces_an_input_or_a_read_only_file(run):
+    def piped(line, name):
+        return subprocess.run([*PROGRAM, *line.split()], input=Path(name).read_bytes(), capture_output=True).stderr
+
+    for name in ("-", "/dev/stdin"):
+        assert b"is the input" in piped(f"solve {name} -m 2 -s 3 -o jobs.csv", "jobs.csv")
+    run("solve jobs.csv -m 2 -s 3 -o plan.csv")
+    assert b"is the input" in piped("check jobs.csv - -s 3 -o plan.csv", "plan.csv")
+    assert Path("jobs.csv").read_text() == JOBS
+    Path("plan.csv").chmod(0o444)
+    assert "read-only" in run.refusal("solve jobs.csv -m 1 -s 3 -o plan.csv")
+    run.file("more.csv", "class,time,customer", "x,1,Weber")
+    with pytest.raises(co.InputError, match="is the input"):
+        co.read("more.csv", setup=1).write("more.csv")
+
+
+@pytest.mark.parametrize("id", ["--lf", "@other.txt"])
+def test_a_shard_holds_no_option(run, id):
+    run.file("f.csv", "id,class,time", f"{id},x,1")
+    assert id in run.refusal("solve f.csv -m 1 -s 0 --shard 0")
+
+
+def test_a_gap_that_only_rounding_leaves_is_called_so(run):
+    run.file("f.csv", "class,time", f"x,{1 / 3}", f"y,{2 / 7}")
+    assert "(optimal to one part in a million)" in run("solve f.csv -m 1 -s 0").out

@@ -21,7 +21,7 @@ def test_splitting_agrees_with_the_csv_module(rows, line_end, last_ends):
         assert quick is not None
     if quick is not None:
         full = delimited._table("jobs", text, ",", 0)
-        assert (quick.header, quick.columns) == (full.header, full.columns)
+        assert (quick.header, quick.column(0), quick.column(1)) == (full.header, full.column(0), full.column(1))
         assert np.array_equal(quick.row_numbers, full.row_numbers)
 
 

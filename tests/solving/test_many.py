@@ -56,7 +56,10 @@ def test_dask_finishes_although_a_worker_dies(tmp_path):
         assert_serial(co.solve_many(BATCH, executor=client.get_executor(), **OPTIONS))
         fatal = partial(die_once, tmp_path, 12)
         assert_serial(co.solve_many(BATCH, executor=client.get_executor(), progress=fatal, **OPTIONS))
+        executor = client.get_executor()
     assert (tmp_path / "12").exists()
+    with pytest.raises(co.SolveManyError, match="8 of 8"):
+        co.solve_many(BATCH, executor=executor, **OPTIONS)
 
 
 def test_a_broken_pool_keeps_the_finished_results(tmp_path):

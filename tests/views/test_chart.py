@@ -3,6 +3,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import changeover as co
+from changeover._views.lettering import shortened
 from support import shop
 
 
@@ -20,3 +21,21 @@ def test_a_chart_has_every_setup_and_the_bound_and_no_markup(jobs):
         "setup",
         "lower bound",
     }
+
+
+def test_shortened_labels_stay_distinct():
+    tail, middle = "/" + "x" * 40 + "/test_views.py", "m" * 30
+    labels = ["shop" + tail, "blog" + tail, f"{middle}a{tail}", f"{middle}b{tail}", "short", "y" * 50]
+    short = shortened(labels)
+    assert len(set(short)) == len(labels) and max(map(len, short)) <= 36
+    assert (short[0][:4], short[4]) == ("shop", "short")
+
+
+def test_a_missing_glyph_comes_from_another_font_or_is_warned_of():
+    def legend(label):
+        schedule = co.solve(co.Instance([1], [label], machines=1, setup=1)).schedule
+        return schedule.plot(Figure().subplots()).get_legend().get_texts()[0]
+
+    assert len(legend("\N{CIRCLED LATIN CAPITAL LETTER A}").get_fontfamily()) > 1  # matplotlib brings a font with it
+    with pytest.warns(UserWarning, match="no installed font"):
+        legend("\N{CUNEIFORM SIGN A TIMES BAD}\N{TANGUT COMPONENT-001}")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Iterable, Mapping
 from os import PathLike
 from types import MappingProxyType
@@ -9,6 +10,7 @@ from typing import Any
 
 from .._errors import InputError, show
 from .._files.origin import Origin
+from .._files.spelling import Spelling
 from .._model import checked
 from .._model.problem import ARGUMENTS, Problem
 from .._model.setups import SetupArgument
@@ -19,7 +21,8 @@ class Instance:
     """Jobs with a duration and a class, for identical machines that need a setup whenever the class changes.
 
     `setup` is one number, or a mapping from class to number. `ids` default to positions. `releases` are the times at
-    which jobs arrive, for `simulate`. An instance is immutable and keeps its own copy of the data.
+    which jobs arrive, for `simulate`. Times may be timedeltas, which count in seconds. An instance is immutable
+    and keeps its own copy of the data.
     """
 
     def __init__(
@@ -66,6 +69,16 @@ class Instance:
         """Each job's release time, if given."""
         return self._problem.jobs.releases
 
+    @property
+    def unit(self) -> str | None:
+        """The unit of all its times, such as "min", if a file stated one. Timedeltas count in "s"."""
+        return self._problem.unit
+
+    @property
+    def reading(self) -> dict[str, Any] | None:
+        """For an instance from a file or frame: which column served as what, and what was left out."""
+        return None if self._origin.reading is None else self._origin.reading.data()
+
     def replace(self, **changes: Any) -> Instance:
         """A copy with some of the constructor's arguments changed."""
         for name in changes:
@@ -73,7 +86,10 @@ class Instance:
         problem = self._problem
         if changes.keys() <= {"machines"}:
             return instance_of(problem.with_machines(changes.get("machines", self.machines)), self._origin)
-        return instance_of(Problem.checked(**problem.arguments() | changes, unit=problem.unit), self._origin)
+        origin = self._origin
+        if not changes.keys() <= {"machines", "setup"}:  # the file's timestamps may no longer be these jobs'
+            origin = dataclasses.replace(origin, arrivals=None)
+        return instance_of(Problem.checked(**problem.arguments() | changes, unit=problem.unit), origin)
 
     def write(self, path: str | PathLike[str]) -> None:
         """Save as JSON, CSV, TSV or xlsx, by the file's suffix. Only JSON holds the number of machines."""
@@ -91,11 +107,15 @@ class Instance:
         columns: Mapping[str, str | None] | None = None,
         decimal: str | None = None,
         clock: str | None = None,
+        unit: str | None = None,
+        dates: str | None = None,
     ) -> Instance:
         """The instance in a pandas, Polars or Arrow table. Columns are found as `read` finds them."""
-        from .._files.instance_reader import from_frame
+        from .._files.instance_reader import Request, from_frame
 
-        return instance_of(*from_frame(frame, machines, setup, columns, decimal, clock))
+        spelling = Spelling(decimal=decimal, clock=clock, unit=unit, dates=dates)
+        request = Request(machines=machines, setup=setup, columns=columns, spelling=spelling)
+        return instance_of(*from_frame(frame, request))
 
     def __len__(self) -> int:
         return len(self._problem.jobs)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from .._files.origin import Origin
+from .._files.origin import Origin, with_arrivals
 from .._model.setups import SetupArgument
 from .._model.values import Label, Number
 from .._online.scheduler import Scheduler, Start
@@ -13,7 +13,7 @@ from .._online.simulation import play
 from .._solving.options import Options
 from .._solving.outcome import CutShort
 from .._solving.quick_bound import quick_bound
-from .instance import Instance, instance_of, problem_of
+from .instance import Instance, instance_of, origin_of, problem_of
 from .result import Interrupted, result_of
 from .schedule import Schedule, schedule_of
 
@@ -85,8 +85,10 @@ class Simulation:
 
 
 def simulate(instance: Instance, *, policy: str = "eager", **solve_options: Any) -> Simulation:
-    """Schedule the jobs as they are released. Without release times they all arrive at 0."""
-    problem = problem_of(instance)
+    """Schedule the jobs as they are released. Without releases, or timestamps in its file, they all arrive at 0."""
+    problem, origin = with_arrivals(problem_of(instance), origin_of(instance))
+    if problem is not problem_of(instance):
+        instance = instance_of(problem, origin)
     try:
         plan, mean_wait, max_wait = play(problem, policy, Options.from_keywords(solve_options, without=("initial",)))
     except CutShort as stop:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from os import PathLike
 
+from .._files.spelling import Spelling
 from .._model.setups import SetupArgument
 from .instance import Instance, instance_of
 
@@ -20,14 +21,21 @@ def read(
     decimal: str | None = None,
     group_by: str = "module",
     clock: str | None = None,
+    unit: str | None = None,
+    dates: str | None = None,
 ) -> Instance:
     """The instance in a CSV, TSV, xlsx, JSON or `.test_durations` file, or on standard input for "-".
 
     `machines` and `setup` override the file. `columns` maps "id", "class", "duration", "setup", "release" and
     "quantity" to the file's headings, or to `None` for no column. `sheet` is a name, or a number from 0. `decimal`
     ("." or ",") and `clock` ("h:mm" or "mm:ss") settle ambiguous cells. `group_by` ("module", "class" or "directory")
-    gives a test its class.
+    gives a test its class. `unit` (such as "min") is for durations that state none, and `dates` ("day-first" or
+    "month-first") settles 01/02/2027. The instance's `reading` says what was made of the file.
     """
-    from .._files.instance_reader import read_instance
+    from .._files.instance_reader import Request, read_instance
 
-    return instance_of(*read_instance(path, machines, setup, columns, sheet, encoding, decimal, clock, group_by))
+    spelling = Spelling(encoding=encoding, decimal=decimal, clock=clock, unit=unit, dates=dates)
+    request = Request(
+        machines=machines, setup=setup, columns=columns, sheet=sheet, group_by=group_by, spelling=spelling
+    )
+    return instance_of(*read_instance(path, request))

@@ -10,7 +10,7 @@ from .._model.values import Number
 from .._model.wording import format_time, quality, relative_gap
 from .._solving.outcome import Outcome
 from .instance import Instance
-from .schedule import Schedule, schedule_of
+from .schedule import Schedule, plan_of, schedule_of
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,8 +46,9 @@ class Result:
         return self.makespan == self.lower_bound
 
     def __str__(self) -> str:
+        verdict = quality(self.makespan, self.lower_bound, is_rounded=not plan_of(self.schedule).problem.ticks.is_exact)
         return (
-            f"Makespan     {format_time(self.makespan)} ({quality(self.makespan, self.lower_bound)})\n"
+            f"Makespan     {format_time(self.makespan)} ({verdict})\n"
             f"Lower bound  {format_time(self.lower_bound)}: {self.bound_reason}"
         )
 

@@ -8,6 +8,7 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .._errors import InputError, show
+from .._files.spelling import Spelling
 from .._model import checked
 from .._model.plan import Plan
 from .._model.plan_faults import validate
@@ -55,7 +56,8 @@ class Schedule:
         """A plan file for this instance, which needs at least ids and machines. Raises `InvalidSchedule` if wrong."""
         from .._files.plan_reader import read_plan
 
-        return schedule_of(read_plan(path, problem_of(instance), sheet, encoding, decimal, clock), instance)
+        spelling = Spelling(encoding=encoding, decimal=decimal, clock=clock)
+        return schedule_of(read_plan(path, problem_of(instance), sheet, spelling).plan, instance)
 
     @property
     def instance(self) -> Instance:

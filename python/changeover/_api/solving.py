@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
 from .._errors import InputError, show
@@ -27,7 +28,7 @@ def solve(
     *,
     method: str = "auto",
     eps: float = 0.1,
-    time_limit: float | None = None,
+    time_limit: float | timedelta | None = None,
     work_limit: int | None = None,
     gap: float = 0.0,
     threads: int | None = None,
@@ -58,10 +59,10 @@ def solve(
 
 def decide(
     instance: Instance,
-    makespan: float,
+    makespan: float | timedelta | str,
     *,
     eps: float = 0.1,
-    time_limit: float | None = None,
+    time_limit: float | timedelta | None = None,
     work_limit: int | None = None,
     threads: int | None = None,
 ) -> Schedule | None:
@@ -80,7 +81,7 @@ def lower_bound(instance: Instance) -> Number:
     return quick_bound(problem_of(instance))
 
 
-def fewest_machines(instance: Instance, makespan: float, **solve_options: Any) -> Fleet:
+def fewest_machines(instance: Instance, makespan: float | timedelta | str, **solve_options: Any) -> Fleet:
     """How many machines it takes to end by `makespan`. The instance's own number is ignored.
 
     With `method="exact"` the two counts are equal. `time_limit` is for the whole call, `work_limit` for each number of

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import argparse
-import re
 from typing import Any, NoReturn
 
 from .._core import __version__
 from .._errors import printable, show
 from .._methods import METHODS
+from .._model.units import CLOCKS, SECONDS, AmbiguousClock, parse_span
 
 _EXAMPLES = {
     "solve": """\
   changeover solve orders.xlsx -m 4 -s 30 -o plan.xlsx --gantt plan.png
-  changeover solve orders.csv -s 30 --deadline 480       how many machines?
+  changeover solve orders.csv -s 30 --deadline 8h        how many machines?
   changeover solve .test_durations -m 8 -s 20 --shard 3 > shard.txt""",
     "simulate": "  changeover simulate requests.csv -m 4 -s 23",
     "check": "  changeover check orders.xlsx plan.xlsx -m 4 -s 30",
@@ -26,13 +26,16 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"error: {printable(message)}\nSee '{self.prog} --help'.\n")
 
 
-def _time(text: str) -> int | float:
+def _time(text: str) -> int | float | str:
+    """A bare number, or the text of a time with its unit, which is converted once the file's unit is known."""
     try:
-        if clock := re.fullmatch(r"(\d+):([0-5]\d):([0-5]\d)", text):
-            return (int(clock[1]) * 60 + int(clock[2])) * 60 + int(clock[3])
+        if parse_span(text):
+            return text
         return int(text) if text.isdecimal() else float(text)
+    except AmbiguousClock:
+        raise argparse.ArgumentTypeError(f"{show(text)} is ambiguous: write h:mm:ss, or units as in '1h 30m'") from None
     except ValueError:
-        raise argparse.ArgumentTypeError(f"{show(text)} is not a number such as 12.5, nor h:mm:ss") from None
+        raise argparse.ArgumentTypeError(f"{show(text)} is not a time such as 12.5, 30min or 1:30:00") from None
 
 
 def _column(text: str) -> tuple[str, str | None]:
@@ -45,7 +48,9 @@ def _column(text: str) -> tuple[str, str | None]:
 def _add_reading(command: argparse.ArgumentParser) -> None:
     command.add_argument("file", metavar="FILE", help="CSV, TSV, xlsx, JSON or .test_durations; - for standard input")
     command.add_argument("-m", "--machines", type=int, metavar="N", help="the number of machines")
-    command.add_argument("-s", "--setup", type=_time, metavar="X", help="the setup time, in the unit of the durations")
+    command.add_argument(
+        "-s", "--setup", type=_time, metavar="X", help="the setup time: 30min, or 30 in the file's unit"
+    )
     add = command.add_argument_group("reading the file").add_argument
     add(
         "--column",
@@ -58,7 +63,9 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
     add("--encoding", metavar="NAME", help="such as cp1250, for text that is neither Unicode nor Western")
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, . or ,")
-    add("--clock", choices=("h:mm", "mm:ss"), help="how to read a time such as 1:30")
+    add("--clock", choices=CLOCKS, help="how to read a time such as 1:30")
+    add("--unit", choices=tuple(SECONDS), metavar="U", help="of durations that state none: ms, s, min, h or d")
+    add("--dates", choices=("day-first", "month-first"), help="how to read a date such as 01/02/2027")
     add("--group-by", choices=("module", "class", "directory"), default="module", help="the class of a test")
 
 
@@ -66,7 +73,7 @@ def _add_searching(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("searching").add_argument
     add("--method", choices=METHODS, default="auto", metavar="M", help=", ".join(METHODS))
     add("--eps", type=float, default=0.1, metavar="E", help="the error that a guarantee allows (0.1)")
-    add("--time-limit", type=float, metavar="S", help="search this many seconds; the plan may then vary")
+    add("--time-limit", type=_time, metavar="S", help="search this many seconds; the plan may then vary")
     add("--work-limit", type=int, metavar="N", help="search this many steps, about 10^9 to a second")
     add("--gap", type=float, default=0.0, metavar="G", help="stop once within this fraction of the bound")
     add("--threads", type=int, metavar="N", help="the most cores to use (all)")

@@ -9,9 +9,12 @@ from typing import Any
 
 from .._api.instance import problem_of
 from .._errors import InputError, InvalidSchedule, printable
-from .._files.plan_reader import read_plan
+from .._files.instance_reader import warn_if_bare
+from .._files.origin import with_arrivals
+from .._files.plan_reader import PlanFile, read_plan
+from .._files.spelling import Spelling
 from .._files.writers import instance_json
-from .._model.plan import Plan
+from .._model.conversion import in_unit
 from .._model.problem import Problem
 from .._model.values import Number
 from .._model.wording import format_time
@@ -21,7 +24,7 @@ from .._solving.outcome import CutShort, Outcome
 from .._solving.partition import solve
 from .._solving.quick_bound import quick_bound
 from .generate import generate
-from .inputs import read_problem, search_options
+from .inputs import check_outputs, read_problem, search_options, spelling_of
 from .report import Findings, check_shard, report
 from .terminal import DONE, FAILED, INTERRUPTED, live_progress, say
 
@@ -43,7 +46,8 @@ def _solve(arguments: Namespace) -> Answer:
             "these jobs have release times: use 'changeover simulate', or drop them with --column release="
         )
     if deadline is not None:
-        check_deadline(problem, deadline, "--deadline")
+        warn_if_bare("deadline", deadline, problem, origin)
+        deadline = check_deadline(problem, deadline, "--deadline")
     lines: list[tuple[str, str]] = []
     fields: dict[str, Any] = {}
     try:
@@ -78,7 +82,9 @@ def _verdict(outcome: Outcome, deadline: Number) -> str:
 
 
 def _simulate(arguments: Namespace) -> Answer:
-    problem, origin = read_problem(arguments)
+    problem, origin = with_arrivals(*read_problem(arguments))
+    if problem.jobs.releases is None and "release" not in dict(arguments.column or []):
+        say("warning: the jobs have no release times, so all arrive at 0; name a column with --column release=NAME")
     plan, mean_wait, max_wait = play(problem, arguments.policy, search_options(arguments))
     lines = [
         ("Mean wait", format_time(float(f"{mean_wait:.5g}"), problem.unit)),
@@ -94,11 +100,12 @@ def _check(arguments: Namespace) -> Answer:
         raise InputError("FILE and PLAN cannot both be standard input")
     problem, origin = read_problem(arguments)
     try:
-        plan = _read_plan(arguments, problem)
+        plan, identity, reading = _read_plan(arguments, problem)
     except InvalidSchedule as invalid:
         if arguments.json:
             return FAILED, json.dumps({"is_valid": False, "faults": invalid.faults}) + "\n"
         return FAILED, "The plan is invalid:\n" + "".join(f"  {printable(fault)}\n" for fault in invalid.faults)
+    check_outputs(arguments, identity)
     verdict = "valid"
     if problem.jobs.releases is None:
         best = solve(plan.problem, options)
@@ -108,27 +115,31 @@ def _check(arguments: Namespace) -> Answer:
             verdict += f"; 'changeover solve' ends at {format_time(shortest)}, {saving:.1%} sooner"
     else:
         bound, reason = quick_bound(plan.problem), _RELEASE_REASON
-    findings = Findings(replace(plan, known_bound=bound), bound, reason, [("Plan", verdict)], {"is_valid": True})
+    findings = Findings(
+        replace(plan, known_bound=bound), bound, reason, [("Plan", verdict)], {"is_valid": True}, reading
+    )
     return DONE, report(arguments, origin, findings)
 
 
-def _read_plan(arguments: Namespace, problem: Problem) -> Plan:
+def _read_plan(arguments: Namespace, problem: Problem) -> PlanFile:
     """The flags describe FILE. They go to PLAN only if it cannot be read without, since we write plans our own way."""
-    flags = {name: getattr(arguments, name) for name in ("encoding", "decimal", "clock")}
+    spelling = spelling_of(arguments)
     try:
-        return read_plan(arguments.plan, problem, arguments.plan_sheet, **dict.fromkeys(flags))
+        return read_plan(arguments.plan, problem, arguments.plan_sheet, Spelling())
     except (InputError, InvalidSchedule) as first:
-        if arguments.plan == "-" or not any(flags.values()):
+        if arguments.plan == "-" or spelling == Spelling():
             raise
         try:
-            return read_plan(arguments.plan, problem, arguments.plan_sheet, **flags)
+            return read_plan(arguments.plan, problem, arguments.plan_sheet, spelling)
         except (InputError, InvalidSchedule):
             raise first from None
 
 
 def _generate(arguments: Namespace) -> Answer:
-    names = ("jobs", "classes", "machines", "setup", "longest", "zipf", "load", "seed")
-    instance = generate(**{name: getattr(arguments, name) for name in names})
+    names = ("jobs", "classes", "machines", "longest", "zipf", "load", "seed")
+    instance = generate(
+        setup=in_unit("--setup", arguments.setup, "s"), **{name: getattr(arguments, name) for name in names}
+    )
     if arguments.output is None:
         return DONE, instance_json(problem_of(instance))
     instance.write(arguments.output)

@@ -10,6 +10,7 @@ from typing import Any
 from .._errors import InputError, printable, show
 from .._files.disk import checked_target, replacing
 from .._files.origin import Origin
+from .._files.reading import Reading
 from .._files.writers import plan_columns, plan_json, write_plan
 from .._model.plan import Plan
 from .._model.problem import Problem
@@ -28,6 +29,7 @@ class Findings:
     """The command's own, for the summary."""
     fields: dict[str, Any] = field(default_factory=dict)
     """The same for JSON."""
+    plan_reading: Reading | None = None
 
 
 def report(arguments: Namespace, origin: Origin, findings: Findings) -> str | bytes:
@@ -42,8 +44,12 @@ def report(arguments: Namespace, origin: Origin, findings: Findings) -> str | by
             save(plan, stream, target.suffix)
     if getattr(arguments, "shard", None) is not None:
         return _shard(plan, origin, arguments.shard)
+    readings = {
+        key: reading for key, reading in (("read", origin.reading), ("read_plan", findings.plan_reading)) if reading
+    }
     if not arguments.json:
-        return summarise(plan, bound, findings.reason, findings.lines, Look(has_blocks(), has_colour()))
+        read = [line for key, reading in readings.items() for line in reading.lines(key.replace("_", " ").capitalize())]
+        return summarise(read, plan, bound, findings.reason, findings.lines, Look(has_blocks(), has_colour()))
     head = {
         "makespan": plan.makespan,
         "lower_bound": bound,
@@ -51,7 +57,8 @@ def report(arguments: Namespace, origin: Origin, findings: Findings) -> str | by
         "is_optimal": plan.makespan == bound,
     }
     columns = {name: cells for name, cells in plan_columns(plan).items() if name != "setup_start"}
-    return plan_json(head | findings.fields | {"machines": plan.problem.machines.count}, columns)
+    tail = {"machines": plan.problem.machines.count} | {key: reading.data() for key, reading in readings.items()}
+    return plan_json(head | findings.fields | tail, columns)
 
 
 def check_shard(problem: Problem, shard: int) -> None:
@@ -64,6 +71,8 @@ def _shard(plan: Plan, origin: Origin, shard: int) -> str | bytes:
     ids = list(map(str, plan.ids_on(shard)))
     if broken := next((id for id in ids if id.splitlines() != [id]), None):
         raise InputError(f"the id {show(broken)} cannot stand on one line; use --json or --output")
+    if option := next((id for id in ids if id.startswith(("-", "@"))), None):
+        raise InputError(f"the id {show(option)} would be taken for an option by the program that gets it; use --json")
     if not ids:
         say(f"warning: machine {shard} has no jobs")
         # Given no tests, pytest would run them all.

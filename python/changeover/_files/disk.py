@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import os
 import shutil
+import stat
 import sys
+import zlib
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,15 +15,35 @@ from typing import BinaryIO, NamedTuple
 from .._errors import InputError, printable, show
 
 MAX_FILE_BYTES = 2 << 30
+_WRITABLE = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 MAX_CELL = 131_072
 """Characters; four times what a spreadsheet holds."""
+
+
+class Identity(NamedTuple):
+    """What tells an input from other files."""
+
+    path: Path | None
+    content: tuple[int, int] | None = None
+    """The length and checksum of what came through a pipe or standard input, and so has no name."""
+
+    def is_at(self, target: Path) -> bool:
+        if not target.is_file():
+            return False
+        if self.content is not None:
+            return target.stat().st_size == self.content[0] and _fingerprint(target.read_bytes()) == self.content
+        return self.path is not None and self.path.exists() and target.samefile(self.path)
 
 
 class Source(NamedTuple):
     name: str
     """For messages."""
-    path: Path | None
+    identity: Identity
     data: bytes
+
+
+def _fingerprint(data: bytes) -> tuple[int, int]:
+    return len(data), zlib.crc32(data)
 
 
 def checked_path(path: object) -> Path:
@@ -39,9 +61,13 @@ def load(path: object) -> Source:
         if path == "-":
             if sys.stdin is None:
                 raise InputError("standard input is closed")
-            return Source(name, None, _read(name, sys.stdin.buffer, 0))
+            data = _read(name, sys.stdin.buffer, 0)
+            return Source(name, Identity(None, _fingerprint(data)), data)
         with file.open("rb") as stream:
-            return Source(name, file.resolve(), _read(name, stream, os.fstat(stream.fileno()).st_size))
+            status = os.fstat(stream.fileno())
+            data = _read(name, stream, status.st_size)
+        is_named = stat.S_ISREG(status.st_mode)
+        return Source(name, Identity(file.resolve()) if is_named else Identity(None, _fingerprint(data)), data)
     except (OSError, UnicodeError) as error:
         raise InputError(f"{name}: cannot be read: {getattr(error, 'strerror', None) or error}") from None
 
@@ -60,12 +86,12 @@ def _read(name: str, stream: BinaryIO, size: int) -> bytes:
     raise InputError(f"{name}: is larger than the limit of {MAX_FILE_BYTES >> 30} GiB")
 
 
-def checked_target(path: object, suffixes: Collection[str], *inputs: Path | None) -> Path:
+def checked_target(path: object, suffixes: Collection[str], *inputs: Identity | None) -> Path:
     """A path that we can write, and that is none of the inputs."""
     target = checked_path(path)
     name = printable(str(target))
     try:
-        if any(file and file.exists() and target.exists() and target.samefile(file) for file in inputs):
+        if any(file and file.is_at(target) for file in inputs):
             raise InputError(f"{name}: is the input, and will not be replaced; choose another name")
         if target.suffix.lower() not in suffixes:
             raise InputError(f"{name}: the name must end in {', '.join(suffixes)}, not {show(target.suffix)}")
@@ -73,6 +99,9 @@ def checked_target(path: object, suffixes: Collection[str], *inputs: Path | None
             raise InputError(f"{name}: cannot be written: the folder {show(str(target.parent))} does not exist")
         if target.exists() and not target.is_file():
             raise InputError(f"{name}: cannot be written: it is not a regular file")
+        # Replacing needs only the right to change the folder, and root has every right, so look at the file's mode.
+        if target.exists() and not (target.stat().st_mode & _WRITABLE and os.access(target, os.W_OK)):
+            raise InputError(f"{name}: is read-only, and will not be replaced; choose another name")
     except (OSError, UnicodeError) as error:
         raise InputError(f"{name}: cannot be written: {getattr(error, 'strerror', None) or error}") from None
     return target

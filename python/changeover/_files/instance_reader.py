@@ -2,108 +2,129 @@
 
 from __future__ import annotations
 
-import warnings
-from collections.abc import Callable, Mapping
-from dataclasses import replace
-from os import PathLike
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
-from .._errors import MOST_FAULTS, InputError, list_faults, show
+from .._errors import InputError, show, warn
 from .._model import checked
 from .._model.problem import ARGUMENTS, Problem
-from .._model.setups import SetupArgument, checked_setup
+from .._model.setups import checked_setup
+from .._model.wording import format_time
+from .arrivals import Arrivals
 from .cells.documents import check_version, open_document, table_of_records
 from .cells.frames import read_frame
 from .cells.table import Table
+from .cells.table_writer import Dialect
+from .columns.account import account_for, warn_of_columns, warn_of_sheets
 from .columns.headings import Vocabulary, job_vocabulary
-from .columns.jobs import note_repeated_ids, read_jobs, warn_of_lookalikes
+from .columns.jobs import read_jobs
+from .columns.labels import note_repeated_ids, warn_of_lookalikes
 from .disk import load
 from .origin import Origin
+from .reading import Reading
+from .spelling import Spelling
+from .timings import GROUPINGS, timing_arguments
 
 _KEYS = ("version", *ARGUMENTS)
 
-GROUPINGS: dict[str, Callable[[list[str]], str]] = {
-    "module": lambda parts: parts[0],
-    "class": lambda parts: "::".join(parts[:-1]) or parts[0],
-    "directory": lambda parts: parts[0].replace("\\", "/").rpartition("/")[0] or ".",
-}
-"""A test's class, from the parts of its node id."""
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """What the user says beside the file."""
+
+    machines: int | None = None
+    setup: Any = None
+    columns: Mapping[str, str | None] | None = None
+    sheet: str | int | None = None
+    group_by: str = "module"
+    spelling: Spelling
+
+    def __post_init__(self) -> None:
+        """Checked first, so that their faults are not blamed on the file."""
+        if self.machines is not None:
+            checked.integer("machines", self.machines, 1)
+        if self.setup is not None:
+            checked_setup(self.setup, "s")
+        checked.choice("group_by", self.group_by, GROUPINGS)
+
+    @property
+    def vocabulary(self) -> Vocabulary:
+        vocabulary = job_vocabulary(self.columns)
+        return vocabulary if self.setup is None else replace(vocabulary, chosen={**vocabulary.chosen, "setup": None})
 
 
-def read_instance(
-    path: str | PathLike[str],
-    machines: int | None,
-    setup: SetupArgument | None,
-    columns: Mapping[str, str | None] | None,
-    sheet: str | int | None,
-    encoding: str | None,
-    decimal: str | None,
-    clock: str | None,
-    group_by: str,
-) -> tuple[Problem, Origin]:
-    vocabulary = _vocabulary(columns, machines, setup)
-    checked.choice("group_by", group_by, GROUPINGS)
-    source = load(path)
-    name, file, document = source.name, source.path, open_document(source, vocabulary, sheet, encoding)
+def read_instance(path: object, request: Request) -> tuple[Problem, Origin]:
+    vocabulary, source = request.vocabulary, load(path)
+    name, identity = source.name, source.identity
+    document = open_document(source, vocabulary, request.sheet, request.spelling.encoding)
     del source  # the bytes may be many
     if isinstance(document, list) and document and isinstance(document[0], dict):
         document = table_of_records(name, document)
     if isinstance(document, Table):
-        arguments, origin = read_jobs(document, vocabulary, decimal, clock)
+        warn_of_sheets(name, document.other_sheets)
+        problem, origin = _from_table(name, document, request)
     elif isinstance(document, dict) and any(key.strip().lower() in _KEYS for key in document):
-        arguments, origin = _json_arguments(name, document), Origin()
+        problem = _build(name, _json_arguments(name, document) | {"unit": request.spelling.unit}, request)
+        origin = Origin(reading=Reading(source=name, unit=problem.unit))
     else:
-        arguments, origin = _test_arguments(name, document, group_by), Origin(holds_tests=True)
+        if request.spelling.unit not in (None, "s"):
+            raise InputError(f"{name}: test timings are in s, but unit is {request.spelling.unit!r}")
+        problem = _build(name, timing_arguments(name, document, request.group_by), request)
+        notes = [f"test timings, whose class is the {request.group_by} (--group-by)"]
+        origin = Origin(holds_tests=True, reading=Reading(source=name, unit="s", notes=notes))
+    return problem, replace(origin, source=identity)
+
+
+def from_frame(frame: Any, request: Request) -> tuple[Problem, Origin]:
+    vocabulary = request.vocabulary
+
+    def adds_to(header: Sequence[str], name: str, is_unique: bool) -> bool:
+        """Whether an index fills a role that no column has."""
+        had, has = vocabulary.candidates(header), vocabulary.candidates([*header, name])
+        return any(has[role] and not had[role] and (is_unique or role != "id") for role in ("id", "class"))
+
+    table = read_frame(frame, adds_to)
+    return _from_table(table.source, table, request)
+
+
+def _from_table(name: str, table: Table, request: Request) -> tuple[Problem, Origin]:
+    vocabulary = request.vocabulary
+    arguments, roles, decimal, scale = read_jobs(table, vocabulary, request.spelling)
+    warn_of_columns(table, vocabulary, roles)
     try:
-        return _build(name, arguments, machines, setup), replace(origin, source=file)
+        problem = _build(name, arguments, request)
     except InputError:
-        _explain_repeats(document, vocabulary)
+        note_repeated_ids(table, roles.get("id"))
+        table.raise_faults()
         raise
+    origin = Origin(
+        dialect=Dialect(table.separator or ",", decimal),
+        reading=account_for(table, vocabulary, roles, problem.unit),
+        arrivals=Arrivals.find(table, vocabulary, roles, request.spelling, scale),
+        is_unit_plain=scale.is_plain,
+    )
+    warn_if_bare("setup", request.setup, problem, origin)
+    return problem, origin
 
 
-def from_frame(
-    frame: Any,
-    machines: int | None,
-    setup: SetupArgument | None,
-    columns: Mapping[str, str | None] | None,
-    decimal: str | None,
-    clock: str | None,
-) -> tuple[Problem, Origin]:
-    vocabulary, table = _vocabulary(columns, machines, setup), read_frame(frame)
-    arguments, origin = read_jobs(table, vocabulary, decimal, clock)
-    try:
-        return _build(table.source, arguments, machines, setup), origin
-    except InputError:
-        _explain_repeats(table, vocabulary)
-        raise
+def warn_if_bare(name: str, value: object, problem: Problem, origin: Origin) -> None:
+    """Beside durations such as 1:30:00, a bare 30 may well be meant as minutes."""
+    if not origin.is_unit_plain and isinstance(value, int | float) and value:
+        read, advice = format_time(value, problem.unit), f"write its unit, as in {value}min, or say --unit"
+        warn(f"the {name} has no unit, so it is read in that of the durations, as {read}; {advice}")
 
 
-def _vocabulary(columns: object, machines: object, setup: object) -> Vocabulary:
-    """Also checks the arguments first, so that their faults are not blamed on the file."""
-    vocabulary = job_vocabulary(columns)
-    if machines is not None:
-        checked.integer("machines", machines, 1)
-    if setup is None:
-        return vocabulary
-    checked_setup(setup)
-    return replace(vocabulary, chosen={**vocabulary.chosen, "setup": None})
-
-
-def _explain_repeats(document: object, vocabulary: Vocabulary) -> None:
-    if isinstance(document, Table):
-        note_repeated_ids(document, vocabulary.locate(document.source, document.header).get("id"))
-        document.raise_faults()
-
-
-def _build(name: str, arguments: dict[str, Any], machines: int | None, setup: SetupArgument | None) -> Problem:
-    arguments |= {key: value for key, value in (("machines", machines), ("setup", setup)) if value is not None}
+def _build(name: str, arguments: dict[str, Any], request: Request) -> Problem:
+    given = {"machines": request.machines, "setup": request.setup}
+    arguments |= {key: value for key, value in given.items() if value is not None}
     has_setup = arguments.get("setup") is not None
     try:
         problem = Problem.checked(**arguments if has_setup else arguments | {"setup": 0})
     except InputError as error:
         raise InputError("\n".join(f"{name}: {line}" for line in str(error).splitlines())) from None
     if not has_setup:
-        raise InputError(f"{name}: gives no setup time: pass setup=X (--setup X), in the unit of the durations")
+        raise InputError(f"{name}: gives no setup time: pass setup=X (--setup X), such as 30 or 30min")
     return problem
 
 
@@ -116,43 +137,10 @@ def _json_arguments(name: str, document: dict[str, Any]) -> dict[str, Any]:
         if key not in arguments:
             raise InputError(f"{name}: has no '{key}', only {show(list(document))}")
     for key in [key for key in arguments if key not in _KEYS]:
-        warnings.warn(f"{name}: the key {show(key)} is ignored; the keys are {', '.join(_KEYS)}", stacklevel=2)
+        warn(f"{name}: the key {show(key)} is ignored; the keys are {', '.join(_KEYS)}")
         del arguments[key]
     if isinstance(arguments.get("machines"), float) and arguments["machines"].is_integer():
         arguments["machines"] = int(arguments["machines"])
     if isinstance(classes := arguments["classes"], list):
         warn_of_lookalikes(f"{name}, 'classes'", [label for label in classes if isinstance(label, str)])
     return arguments
-
-
-def _test_arguments(name: str, document: object, group_by: str) -> dict[str, Any]:
-    """pytest-split's timings: a mapping from node id to seconds, or the older list of pairs."""
-    if not isinstance(document, dict | list):
-        raise InputError(f"{name}: expected an instance or test timings, not {show(document)}")
-    pairs = list(document.items()) if isinstance(document, dict) else document
-    faults = []
-    for number, pair in enumerate(pairs, 1):
-        try:
-            if not (isinstance(pair, list | tuple) and len(pair) == 2 and isinstance(pair[0], str)):
-                raise InputError(f"expected a test's id and its seconds, not {show(pair)}")
-            if not (type(pair[1]) is float and 0 <= pair[1] < 1e18):
-                checked.time(f"the duration of {show(pair[0])}", pair[1])
-        except InputError as error:
-            faults.append(f"{name}, entry {number}: {error}")
-            if len(faults) == MOST_FAULTS:
-                break
-    if faults:
-        raise InputError(list_faults(faults, len(faults)))
-    ids = [pair[0] for pair in pairs]
-    return {
-        "durations": [pair[1] for pair in pairs],
-        "classes": [GROUPINGS[group_by](_parts(id)) for id in ids],
-        "ids": ids,
-        "unit": "s",
-    }
-
-
-def _parts(node_id: str) -> list[str]:
-    """The file, any classes, and the function. Parameters may hold `::` too, and are cut off first."""
-    file, _, rest = node_id.partition("::")
-    return [file, *rest.partition("[")[0].split("::")] if rest else [file]

@@ -1,15 +1,41 @@
-"""How a problem's file was spelt, so that plans come back in the user's terms. It is no part of the problem."""
+"""Where a problem came from and how it was spelt, so that plans come back in the user's terms."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+from .._model.problem import Problem
+from .cells.table_writer import Dialect
+
+if TYPE_CHECKING:
+    from .arrivals import Arrivals
+    from .disk import Identity
+    from .reading import Reading
 
 
 @dataclass(frozen=True)
 class Origin:
-    source: Path | None = None
+    source: Identity | None = None
     """The file that no plan may replace."""
-    separator: str = ","
-    decimal: str = "."
+    dialect: Dialect = field(default_factory=Dialect)
     holds_tests: bool = False
+    reading: Reading | None = None
+    arrivals: Arrivals | None = None
+    is_unit_plain: bool = True
+    """False if we chose the unit, as for clock times, so that the user may not know what a bare number means."""
+
+
+def with_arrivals(problem: Problem, origin: Origin) -> tuple[Problem, Origin]:
+    """The problem with its file's timestamps as the releases, if it has none of its own."""
+    if origin.arrivals is None or origin.reading is None or problem.jobs.releases is not None:
+        return problem, origin
+    releases, heading, notes = origin.arrivals.read()
+    reading = replace(
+        origin.reading,
+        columns=origin.reading.columns | {"release": heading},
+        ignored_columns=[name for name in origin.reading.ignored_columns if name != heading],
+        notes=origin.reading.notes + notes,
+    )
+    timed = Problem.checked(**problem.arguments() | {"releases": releases}, unit=problem.unit)
+    return timed, replace(origin, reading=reading, arrivals=None)

@@ -21,7 +21,9 @@ SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".json")
 
 
 def write_instance(problem: Problem, origin: Origin, path: str | PathLike[str]) -> None:
-    target = checked_target(path, SUFFIXES)
+    """It may replace the file that it was read from, unless that held more."""
+    is_lossy = origin.reading is not None and not origin.reading.is_whole
+    target = checked_target(path, SUFFIXES, origin.source if is_lossy else None)
     with replacing(target) as stream:
         if target.suffix.lower() == ".json":
             stream.write(instance_json(problem).encode())
@@ -39,7 +41,7 @@ def write_instance(problem: Problem, origin: Origin, path: str | PathLike[str]) 
                 "release": problem.jobs.releases,
             }
             columns = {name: cells for name, cells in (labels | times).items() if cells is not None}
-            write_table(stream, target.suffix.lower(), columns, problem.unit, origin)
+            write_table(stream, target.suffix.lower(), columns, problem.unit, origin.dialect)
 
 
 def instance_json(problem: Problem) -> str:
@@ -56,7 +58,7 @@ def write_plan(plan: Plan, origin: Origin, path: str | PathLike[str]) -> None:
             head = {"version": VERSION, "makespan": plan.makespan, "machines": plan.problem.machines.count}
             stream.write(plan_json(head, columns).encode())
         else:
-            write_table(stream, target.suffix.lower(), columns, plan.problem.unit, origin)
+            write_table(stream, target.suffix.lower(), columns, plan.problem.unit, origin.dialect)
 
 
 def plan_columns(plan: Plan) -> dict[str, Array | Picked]:

@@ -4,15 +4,21 @@ from __future__ import annotations
 
 import math
 import numbers
+import sys
 from collections.abc import Collection, Iterable, Mapping, Set, Sized
 from decimal import Decimal
+from enum import Enum
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from .._errors import MOST_FAULTS, InputError, show
+from .floats import widened
 from .values import MAX_JOBS, MAX_TICKS, Array, Label, Number, frozen
+
+_LABEL_DIGITS = 40
+"""More than an integer label can have."""
 
 
 def number(name: str, value: object) -> Number:
@@ -20,6 +26,8 @@ def number(name: str, value: object) -> Number:
     plain: Number = math.nan
     if type(value) is int or type(value) is float:
         plain = value
+    elif isinstance(value, np.float32 | np.float16):
+        plain = widened(np.array([value])).item()
     elif isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool | np.timedelta64):
         try:
             plain = int(value) if isinstance(value, numbers.Integral) else float(value)
@@ -55,17 +63,28 @@ def choice(name: str, value: object, choices: Collection[str]) -> str:
 def label(name: str, value: object) -> Label:
     if (type(value) is str and value.isascii()) or (type(value) is int and 0 <= value < MAX_TICKS):
         return value
+    value = plain_label(value)
     if isinstance(value, str):
         try:
             value.encode()
         except UnicodeEncodeError:
             raise InputError(f"{name} is not valid Unicode: {show(value)}") from None
-        return str(value) if isinstance(value, np.str_) else value
+        return str.__str__(value)
     if isinstance(value, bool | np.timedelta64) or not isinstance(value, int | np.integer):
         raise InputError(f"{name} must be a string or an integer, not {show(value)}")
     if not -(2**127) <= int(value) < 2**127:
         raise InputError(f"{name} is {show(value)}, past the limit of 128 bits; give it as a string")
     return int(value)
+
+
+def plain_label(value: object) -> object:
+    """An enum's member, a UUID or a decimal as the string or integer that it stands for. Anything else as it is."""
+    if isinstance(value, Enum):
+        return value.value if type(value.value) in (str, int) else value.name
+    if isinstance(value, Decimal) and value.is_finite() and abs(value.adjusted()) < _LABEL_DIGITS:
+        return int(value) if value == value.to_integral_value() else str(value)
+    uuid = sys.modules.get("uuid")  # whoever has a UUID has imported this
+    return str(value) if uuid and isinstance(value, uuid.UUID) else value
 
 
 def column(name: str, values: object, length: int | None = None) -> list[Any] | Array:
@@ -101,14 +120,14 @@ def times(name: str, values: object, length: int | None = None) -> Array:
     flat = column(name, values, length)
     if isinstance(flat, list) or flat.dtype.kind not in "iuf":
         if isinstance(flat, np.ndarray) and flat.dtype.kind in "mM":
-            raise InputError(f"{name} must be numbers, not {flat.dtype}: divide by the unit that you want")
+            raise InputError(f"{name} must be numbers, not {flat.dtype}")
         kinds = set(map(type, flat))
         plain = all(issubclass(kind, float) or kind is int or kind is np.int64 for kind in kinds)
         array = np.array(list(flat)) if plain else None
         if array is None or array.dtype.kind not in "if" or (int in kinds and array.max() >= 2**53):
             array = np.array(_each_time(name, flat, range(len(flat))))
     else:
-        array = flat
+        array = widened(flat) if flat.dtype.kind == "f" and flat.dtype.itemsize < 8 else flat
     if len(array) and not (array.min() >= 0 and array.max().item() < MAX_TICKS):
         _each_time(name, flat, np.flatnonzero(~((array >= 0) & (array < np.float64(MAX_TICKS)))))
     if array.dtype.kind == "f" and not np.array_equal(array, np.floor(array)):

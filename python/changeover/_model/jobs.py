@@ -9,6 +9,7 @@ import numpy as np
 
 from .._errors import show
 from . import checked
+from .conversion import column_in_unit
 from .labels import number_classes, order_ids
 from .values import Array, frozen
 
@@ -25,11 +26,14 @@ class Jobs:
     releases: Array | None
 
     @classmethod
-    def checked(cls, durations: object, classes: object, ids: object, releases: object) -> Jobs:
-        times = checked.times("durations", durations)
+    def checked(cls, durations: object, classes: object, ids: object, releases: object, unit: str | None) -> Jobs:
+        times = checked.times("durations", column_in_unit("durations", checked.column("durations", durations), unit))
         codes, class_labels = number_classes(classes, len(times))
         given_ids, id_order = (None, None) if ids is None else order_ids(ids, len(times))
-        release_times = None if releases is None else checked.times("releases", releases, len(times))
+        release_times = None
+        if releases is not None:
+            listed = checked.column("releases", releases, len(times))
+            release_times = checked.times("releases", column_in_unit("releases", listed, unit, may_be_stamps=True))
         return cls(times, codes, class_labels, given_ids, id_order, release_times)
 
     def __len__(self) -> int:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from typing import Any, TypeVar
+from unicodedata import normalize
 
 import numpy as np
 
@@ -30,10 +31,15 @@ def order_ids(ids: object, jobs: int) -> tuple[Array, Array]:
     return _stored(labels), frozen(order)
 
 
+def loose_text(text: str) -> str:
+    """What two spellings of one label share: an accent may be one character or two, and a number may be padded."""
+    return (text.lstrip("0") or "0") if text.isdecimal() else normalize("NFC", text)
+
+
 def _labels(name: str, values: object, jobs: int) -> list[Any] | Array:
     flat = checked.column(name, values, jobs)
     if isinstance(flat, list):
-        return flat
+        return _plain(flat)
     if flat.dtype.kind == "U" and flat.itemsize:
         return np.require(flat, flat.dtype.newbyteorder("="), ["C", "A"])
     if flat.dtype.kind in "iu" and flat.max(initial=0).item() < 2**63:
@@ -41,7 +47,12 @@ def _labels(name: str, values: object, jobs: int) -> list[Any] | Array:
     if flat.dtype.kind in "fmM" and len(flat):
         row = int(np.argmax(np.isnan(flat)))
         raise InputError(f"{name}[{row}] must be a string or an integer, not {show(flat[row])} ({flat.dtype})")
-    return list(flat.tolist())
+    return _plain(flat.tolist())
+
+
+def _plain(labels: list[Any]) -> list[Any]:
+    """The first label tells whether converting is worth a pass. Any that this misses are met by `_natively`."""
+    return labels if not labels or type(labels[0]) in (str, int) else list(map(checked.plain_label, labels))
 
 
 def _natively(function: Callable[[Any], T], name: str, labels: list[Any] | Array) -> T:
@@ -51,6 +62,8 @@ def _natively(function: Callable[[Any], T], name: str, labels: list[Any] | Array
     except ValueError as error:
         row = error.args[0]
     label = checked.label(f"{name}[{row}]", labels[row])
+    if isinstance(labels, list) and checked.plain_label(labels[row]) is not labels[row]:
+        return _natively(function, name, list(map(checked.plain_label, labels)))
     earlier = list(map(str, labels[:row])).index(str(label))
     both = f"{name}[{row}] is {show(label)} and {name}[{earlier}] is {show(labels[earlier])}"
     if isinstance(label, str) == isinstance(labels[earlier], str):

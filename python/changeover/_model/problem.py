@@ -10,11 +10,13 @@ import numpy as np
 
 from .._core import Problem as NativeProblem
 from .._errors import InputError
+from . import checked
+from .conversion import has_unit, in_unit
 from .jobs import Jobs
 from .machines import Machines
 from .setups import Setups
 from .ticks import Ticks
-from .values import Array
+from .values import Array, Number
 
 ARGUMENTS = ("durations", "classes", "machines", "setup", "ids", "releases")
 """What a problem is made from: the arguments of `Instance`, and the keys of its JSON form."""
@@ -42,9 +44,11 @@ class Problem:
         unit: str | None = None,
     ) -> Problem:
         fleet = Machines.checked(machines)
-        jobs = Jobs.checked(durations, classes, ids, releases)
-        setups = Setups.checked(setup, jobs.class_labels)
-        return cls(jobs, fleet, setups, Ticks.fitting(jobs.durations, setups.by_class, jobs.releases), unit)
+        durations = checked.column("durations", durations)
+        unit = unit or ("s" if has_unit(durations) else None)
+        jobs = Jobs.checked(durations, classes, ids, releases, unit)
+        setups = Setups.checked(setup, jobs.class_labels, unit)
+        return cls(jobs, fleet, setups, Ticks.fitting(jobs.durations, setups.by_class, jobs.releases, unit), unit)
 
     def arguments(self) -> dict[str, Any]:
         """What would make this problem again."""
@@ -57,6 +61,10 @@ class Problem:
         twin = replace(self, machines=Machines.checked(count))
         vars(twin).update(vars(self) | vars(twin))
         return twin
+
+    def time(self, name: str, value: object) -> Number:
+        """An argument such as a deadline, checked and in this problem's unit."""
+        return checked.number(name, in_unit(name, value, self.unit))
 
     def equals(self, other: Problem) -> bool:
         return (

@@ -1,7 +1,7 @@
 """From the user's times to the core's integer ticks, and back.
 
-Whole numbers and short decimals are exact. Anything else is rounded *down* to a fine tick, so that a bound on the
-ticks is a bound on the times.
+Whole numbers and short decimals are exact, and so are whole milliseconds where the unit is known. Anything else is
+rounded *down* to a fine tick, so that a bound on the ticks is a bound on the times.
 """
 
 from __future__ import annotations
@@ -15,10 +15,9 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError
+from .floats import MOST_DECIMALS
+from .units import SECONDS
 from .values import MAX_TICKS, Array, Number
-
-MOST_DECIMALS = 9
-"""Past this a decimal is not short, and is treated like any float."""
 
 LOSS = 2.0**-22
 """The share of the longest time that all times together may lose to rounding: a quarter of a part in a million."""
@@ -26,14 +25,14 @@ LOSS = 2.0**-22
 
 @dataclass(frozen=True)
 class Ticks:
-    """A tick is one part in `10**decimals * 2**bits` of the user's unit."""
+    """A tick is one part in `per_unit * 2**bits` of the user's unit."""
 
-    decimals: int = 0
+    per_unit: int = 1
     bits: int = 0
     is_exact: bool = True
 
     @classmethod
-    def fitting(cls, durations: Array, setups: Array, releases: Array | None) -> Ticks:
+    def fitting(cls, durations: Array, setups: Array, releases: Array | None, unit: str | None) -> Ticks:
         """The coarsest tick for these times. `setups` has one entry for each class."""
         columns = [durations, setups] if releases is None else [durations, setups, releases]
         latest = 0 if releases is None else releases.max(initial=0).item()
@@ -43,10 +42,10 @@ class Ticks:
         floats = [column for column in columns if column.dtype.kind == "f"]
         if not floats:
             return cls()
-        for decimals in range(1, MOST_DECIMALS + 1):
+        for per_unit in _divisions(unit):
             # Below 2^52 a count of ticks survives the trip through a float.
-            if total * 10**decimals < 2**52 and _are_multiples(floats, 10**decimals):
-                return cls(decimals=decimals)
+            if total * per_unit < 2**52 and _are_multiples(floats, per_unit):
+                return cls(per_unit=per_unit)
         longest = max(durations.max(initial=0), setups.max(initial=0)) or total
         fine_enough = 1 + math.frexp((len(durations) + len(setups)) / LOSS)[1] - math.frexp(longest)[1]
         return cls(bits=min(fine_enough, 61 - math.frexp(total)[1]), is_exact=False)
@@ -54,7 +53,7 @@ class Ticks:
     def count(self, times: Array) -> Array:
         """Each time in ticks."""
         if self.is_exact:
-            return np.rint(times * 10**self.decimals).astype(np.int64) if self.decimals else times
+            return np.rint(times * self.per_unit).astype(np.int64) if self.per_unit > 1 else times
         if times.dtype.kind == "i":
             return times << min(self.bits, 62) if self.bits >= 0 else times >> -self.bits
         return np.floor(np.ldexp(times, self.bits)).astype(np.int64)
@@ -62,18 +61,26 @@ class Ticks:
     def within(self, time: Number) -> int:
         """The most ticks that fit in this time, capped where every plan would fit."""
         exact = Fraction(repr(time)) if self.is_exact and time < 2**53 else Fraction(time)
-        return min(math.floor(exact * 10**self.decimals * Fraction(2) ** self.bits), MAX_TICKS)
+        if self.is_exact and time < 2**53 and (nearest := round(exact * self.per_unit)) / self.per_unit == time:
+            return min(nearest, MAX_TICKS)  # such as a third of an hour, which no decimal spells
+        return min(math.floor(exact * self.per_unit * Fraction(2) ** self.bits), MAX_TICKS)
 
     def time(self, ticks: Any) -> Any:
         """A count of ticks, or an array of exact ones, in the user's unit."""
         if self.is_exact:
-            return ticks / 10**self.decimals if self.decimals else ticks
+            return ticks / self.per_unit if self.per_unit > 1 else ticks
         return math.ldexp(ticks, -self.bits)
 
     def bound(self, ticks: int) -> Number:
         """A lower bound in the user's unit. An inexact one is shaved, since sums of floats may round down."""
         time: Number = self.time(ticks)
         return time if self.is_exact else time * (1 - 2.0**-26)
+
+
+def _divisions(unit: str | None) -> list[int]:
+    """Into how many exact ticks a unit might be divided: decimals, or the seconds and milliseconds that it has."""
+    seconds = int(SECONDS[unit]) if unit else 1
+    return [10**decimals for decimals in range(1, MOST_DECIMALS + 1)] + [seconds, 1000 * seconds] * (seconds > 1)
 
 
 def _total(times: Array) -> Number:

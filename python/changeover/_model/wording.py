@@ -3,6 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
+
+_PRECISION = 1e-6
+"""Rounding to ticks loses less than this share."""
 
 
 def counted(count: int, noun: str) -> str:
@@ -20,8 +24,16 @@ def relative_gap(makespan: float, bound: float) -> float:
     return 0.0 if makespan == bound else (makespan - bound) / bound if bound else math.inf
 
 
-def quality(makespan: float, bound: float) -> str:
-    """The gap in plain words, rounded up so that they stay true."""
-    if makespan == bound:
+def quality(makespan: float, bound: float, *, is_rounded: bool = False) -> str:
+    """The gap in plain words, rounded up so that they stay true. `is_rounded` is for times that are no whole ticks."""
+    gap = relative_gap(makespan, bound)
+    if gap == 0:
         return "optimal"
-    return f"at most {-(-relative_gap(makespan, bound) * 10_000 // 1) / 100:.2f}% above the best possible"
+    if is_rounded and gap <= _PRECISION:
+        return "optimal to one part in a million"
+    return f"at most {-(-gap * 10_000 // 1) / 100:.2f}% above the best possible"
+
+
+def listed(items: Sequence[object], most: int = 6) -> str:
+    """The first few, with commas."""
+    return ", ".join(map(str, items[:most])) + f" and {len(items) - most:,} more" * (len(items) > most)

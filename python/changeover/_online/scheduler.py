@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from .._errors import InputError, show
 from .._model import checked
+from .._model.conversion import in_unit
 from .._model.setups import checked_setup
 from .._model.values import MAX_TICKS, Label, Number
 from .._solving.options import Options
@@ -27,13 +28,18 @@ class Start(NamedTuple):
     end: Number
 
 
+def _seconds(name: str, value: object) -> Number:
+    """The scheduler has no unit of its own, but a timedelta counts in seconds."""
+    return checked.time(name, value if type(value) in (int, float, str) else in_unit(name, value, "s"))
+
+
 class Scheduler:
     """What `OnlineScheduler` does, which documents the calls."""
 
     def __init__(self, machines: object, setup: object, policy: str, report_finish: bool, options: Options) -> None:
         if not isinstance(report_finish, bool):
             raise InputError(f"report_finish must be True or False, not {show(report_finish)}")
-        setups = checked_setup(setup)
+        setups = checked_setup(setup, "s")
         self._common = None if isinstance(setups, Mapping) else setups
         self._setups = {str(label): time for label, time in setups.items()} if isinstance(setups, Mapping) else {}
         self._options = options
@@ -56,7 +62,7 @@ class Scheduler:
         self._has_news = False
 
     def submit(self, id: Label, duration: float, job_class: Label, release: float | None, setup: float | None) -> None:
-        id, duration = checked.label("id", id), checked.time("duration", duration)
+        id, duration = checked.label("id", id), _seconds("duration", duration)
         release = self._clock if release is None else self._not_past("release", release)
         if (key := str(id)) in self._ids:
             raise InputError(f"the id {show(id)} was submitted before")
@@ -112,13 +118,13 @@ class Scheduler:
         return min((heap[0][0] for heap in heaps if heap), default=None)
 
     def _not_past(self, name: str, time: object) -> Number:
-        when = checked.time(name, time)
+        when = _seconds(name, time)
         if when < self._clock:
             raise InputError(f"{name} is {when}, but the clock is already at {self._clock} and cannot run backwards")
         return when
 
     def _class(self, label: Label, setup: float | None) -> JobClass:
-        given = None if setup is None else checked.time("setup", setup)
+        given = None if setup is None else _seconds("setup", setup)
         group = self._classes.get(label)
         if group is None and str(label) in self._class_names:
             other = int(label) if isinstance(label, str) else str(label)

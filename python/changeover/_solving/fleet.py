@@ -9,7 +9,6 @@ from time import perf_counter
 import numpy as np
 
 from .._errors import Infeasible
-from .._model import checked
 from .._model.problem import Problem
 from .._model.values import Number
 from .._model.wording import format_time
@@ -21,7 +20,7 @@ _POLISH_STEPS = 500_000_000
 """The most that a search under limits spends on shortening the plan that it ends with."""
 
 
-def find_fleet(problem: Problem, makespan: float, options: Options) -> tuple[Outcome, int]:
+def find_fleet(problem: Problem, makespan: object, options: Options) -> tuple[Outcome, int]:
     """The solve on the fewest machines found, and the number that is proved to be needed."""
     began = perf_counter()
     check_offline(problem, options)
@@ -63,8 +62,8 @@ def find_fleet(problem: Problem, makespan: float, options: Options) -> tuple[Out
     return best, proved
 
 
-def check_deadline(problem: Problem, time: float, name: str) -> Number:
-    deadline, ticks = checked.number(name, time), problem.ticks
+def check_deadline(problem: Problem, time: object, name: str) -> Number:
+    deadline, ticks = problem.time(name, time), problem.ticks
     durations, setups = (
         ticks.count(t) if ticks.is_exact else t for t in (problem.jobs.durations, problem.setups.by_class)
     )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, TypeVar
 
@@ -54,14 +55,17 @@ def _gather(
         for position, item in enumerate(items):
             try:
                 futures[position] = executor.submit(solve, item, options)
-            except RuntimeError as error:  # the pool is broken or shut down
+            except Exception as error:  # the pool is broken or closed, and each kind says so in its own way
                 failures[position] = error
         for position, future in futures.items():
             try:
                 answers[position] = future.result()
-            except Exception as error:
+            except (KeyboardInterrupt, SystemExit):
+                raise
+            except BaseException as error:  # asyncio's cancellation, which Dask passes on, is no Exception
                 failures[position] = error
     finally:
         for future in futures.values():
-            future.cancel()
+            with suppress(Exception):
+                future.cancel()
     return answers, dict(sorted(failures.items()))

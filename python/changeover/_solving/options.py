@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from .._errors import InputError, show
 from .._methods import METHODS
 from .._model import checked
+from .._model.conversion import in_unit
 from .._model.plan import Plan
 from .._model.values import Number
 
@@ -35,7 +36,8 @@ class Progress(NamedTuple):
 class Options:
     method: str = "auto"
     eps: float = 0.1
-    time_limit: float | None = None
+    time_limit: Any = None
+    """In seconds, once checked."""
     work_limit: int | None = None
     gap: float = 0.0
     threads: int | None = None
@@ -53,6 +55,7 @@ class Options:
         self.gap = min(checked.number("gap", self.gap), _WIDEST_GAP)
         self.seed = checked.integer("seed", self.seed, 0)
         if self.time_limit is not None:
+            self.time_limit = in_unit("time_limit", self.time_limit, "s")
             is_endless = isinstance(self.time_limit, float) and self.time_limit == float("inf")
             self.time_limit = (
                 _ENDLESS_SECONDS if is_endless else min(checked.number("time_limit", self.time_limit), _ENDLESS_SECONDS)

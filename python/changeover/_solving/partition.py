@@ -10,7 +10,6 @@ import numpy as np
 
 from .._core import Run, latest_end
 from .._errors import InputError, Undecided
-from .._model import checked
 from .._model.plan import Plan
 from .._model.problem import Problem
 from .._model.timeline import dense
@@ -44,11 +43,12 @@ def solve(problem: Problem, options: Options, deadline: int | None = None) -> Ou
         raise CutShort(_outcome(run, problem, options, began, "interrupted")) from None
 
 
-def decide(problem: Problem, makespan: float, options: Options) -> Plan | None:
+def decide(problem: Problem, makespan: object, options: Options) -> Plan | None:
     """The paper's relaxed decision. `None` proves that no plan ends by `makespan`."""
     began = perf_counter()
     check_offline(problem, options)
-    guess = problem.ticks.within(checked.number("makespan", makespan))
+    time = problem.time("makespan", makespan)
+    guess = problem.ticks.within(time)
     run = _begin(problem, options, began, None)
     if guess < run.bound:
         return None
@@ -57,7 +57,7 @@ def decide(problem: Problem, makespan: float, options: Options) -> Plan | None:
         return None
     if answer or run.makespan <= _guarantee(problem, options).ceiling(guess):
         return _plan(run, problem)
-    raise Undecided(f"the search at makespan {format_time(makespan)} reached its {run.limit()} without an answer")
+    raise Undecided(f"the search at makespan {format_time(time)} reached its {run.limit()} without an answer")
 
 
 def check_offline(problem: Problem, options: Options) -> None:

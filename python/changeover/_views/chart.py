@@ -12,6 +12,7 @@ from .._model.plan import Plan
 from .._model.values import Array
 from .._model.wording import format_time
 from .._solving.quick_bound import quick_bound
+from .lettering import give_fonts, shortened
 
 try:
     from matplotlib import colormaps, rc_context
@@ -37,7 +38,9 @@ _PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
 def save(plan: Plan, stream: BinaryIO, suffix: str) -> None:
     figure = Figure(figsize=_size(plan), layout="constrained")
     with warnings.catch_warnings(), rc_context({"hatch.linewidth": 0.6}):
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+        warnings.filterwarnings(
+            "ignore", "Glyph .* missing|Matplotlib currently does not support"
+        )  # `draw` says it once
         draw(plan, figure.subplots())
         figure.savefig(stream, format=suffix[1:].lower(), dpi=150)
 
@@ -103,7 +106,7 @@ def draw(plan: Plan, ax: Axes | None) -> Axes:
     ax.yaxis.set_major_locator(MaxNLocator(nbins=min(rows + 1, 20), integer=True, min_n_ticks=1))
     ax.spines[["top", "right"]].set_visible(False)
     listed = ranking[:MOST_IN_LEGEND]
-    names = [*(_short(str(label)) for label in problem.jobs.class_labels[listed].tolist()), "setup", "lower bound"]
+    names = [*shortened([str(label) for label in problem.jobs.class_labels[listed].tolist()]), "setup", "lower bound"]
     handles = [*(Patch(facecolor=colours[code]) for code in listed), Patch(**look), line]
     title = f"largest of {len(ranking):,} classes;\ncolours repeat" if len(ranking) > len(listed) else None
     # A label that starts with an underscore would be dropped, so the texts are set afterwards.
@@ -119,6 +122,7 @@ def draw(plan: Plan, ax: Axes | None) -> Axes:
     )
     for entry, name in zip(legend.get_texts(), names, strict=True):
         entry.set(text=name, **_PLAIN)
+    give_fonts([*ax.texts, *legend.get_texts()])
     return ax
 
 
@@ -129,11 +133,6 @@ def _rows(plan: Plan) -> int:
 def _size(plan: Plan) -> tuple[float, float]:
     legend = 1.3 + 0.19 * (min(len(plan.problem.jobs.class_labels), MOST_IN_LEGEND) + 2)
     return 11, min(max(1.3 + 0.35 * _rows(plan), legend), 10)
-
-
-def _short(label: str) -> str:
-    text = printable(label)
-    return text if len(text) <= 32 else "…" + text[-31:]
 
 
 def _bars(rows: Array, lefts: Array, rights: Array, height: float) -> PolyCollection:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import textwrap
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -15,6 +16,8 @@ from .._model.wording import counted, format_time, quality
 
 MOST_BARS = 12
 BAR_WIDTH = 36
+_WIDTH, _MARGIN = 79, 13
+_UNBROKEN = re.compile(r"--column [\w.]+=(?:'[^']{1,40}')?|(?<!\w)'[^']{1,40}'")
 _BOLD, _CYAN = 1, 36
 
 
@@ -28,11 +31,19 @@ class Look(NamedTuple):
         return f"\x1b[{code}m{text}\x1b[0m" if text and self.has_colour else text
 
 
-def summarise(plan: Plan, bound: Number, reason: str, more: Sequence[tuple[str, str]], look: Look) -> str:
+def summarise(
+    read: Sequence[tuple[str, str]],
+    plan: Plan,
+    bound: Number,
+    reason: str,
+    more: Sequence[tuple[str, str]],
+    look: Look,
+) -> str:
     problem = plan.problem
     setups = plan.setup_count
+    verdict = quality(plan.makespan, bound, is_rounded=not problem.ticks.is_exact)
     facts = [
-        ("Makespan", f"{format_time(plan.makespan, problem.unit)} ({quality(plan.makespan, bound)})"),
+        ("Makespan", f"{format_time(plan.makespan, problem.unit)} ({verdict})"),
         ("Lower bound", f"{format_time(bound, problem.unit)}: {reason}"),
         *more,
         ("Setups", f"{setups:,}, taking {format_time(plan.setup_time, problem.unit)}"),
@@ -42,10 +53,19 @@ def summarise(plan: Plan, bound: Number, reason: str, more: Sequence[tuple[str, 
         counted(problem.machines.count or 1, "machine"),
     )
     lines = [f"{counted(len(problem.jobs), 'job')} in {classes} on {machines}"]
-    for name, text in facts:
-        lines += textwrap.wrap(printable(text), 79, initial_indent=f"{name:13}", subsequent_indent=" " * 13)
+    lines += _wrapped(facts)
     lines[1] = look.coloured(lines[1], _BOLD)
-    return "\n".join([*lines, *_bars(plan, look)]) + "\n"
+    return "\n".join([*_wrapped(read), *lines, *_bars(plan, look)]) + "\n"
+
+
+def _wrapped(facts: Sequence[tuple[str, str]]) -> list[str]:
+    """A flag or a heading is never broken at its hyphens, so that it can be copied."""
+    wrapper = textwrap.TextWrapper(_WIDTH, subsequent_indent=" " * _MARGIN, break_on_hyphens=False)
+    lines = []
+    for name, text in facts:
+        wrapper.initial_indent = f"{name:{_MARGIN}}"
+        lines += wrapper.wrap(_UNBROKEN.sub(lambda found: found[0].replace(" ", "\0"), printable(text)))
+    return [line.replace("\0", " ") for line in lines]
 
 
 def _bars(plan: Plan, look: Look) -> list[str]:

@@ -32,7 +32,9 @@ def decide(instance: Instance, makespan: float, *, eps: float = 0.1) -> Schedule
     """The twin of `changeover.decide`."""
     exact_eps = _checked_eps(instance, "block", eps)
     plan = _block.decide(
-        plain_lists(instance), problem_of(instance).ticks.within(checked.number("makespan", makespan)), exact_eps
+        plain_lists(instance),
+        problem_of(instance).ticks.within(problem_of(instance).time("makespan", makespan)),
+        exact_eps,
     )
     return None if plan is None else _schedule(instance, plan)
 

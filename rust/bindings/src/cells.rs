@@ -9,7 +9,7 @@ use pyo3::types::{PyList, PyString};
 const MOST_COLUMNS: usize = 1 << 14;
 
 /// Trims as Python's `str.strip` does.
-fn trimmed(cell: &str) -> &str {
+pub fn trimmed(cell: &str) -> &str {
     cell.trim_matches(|letter: char| letter.is_whitespace() || ('\x1c'..='\x1f').contains(&letter))
 }
 
@@ -66,4 +66,10 @@ pub fn parse_numbers<'py>(cells: &Bound<'py, PyList>, decimal: char) -> Option<B
         plain.parse::<f64>().ok()
     };
     Some(parsed(cells, float)?.into_pyarray(cells.py()).into_any())
+}
+
+/// How many lines hold a digit, as every job's does.
+#[pyfunction]
+pub fn lines_with_digits(data: &[u8]) -> usize {
+    data.split(|byte| matches!(byte, b'\n' | b'\r')).filter(|line| line.iter().any(u8::is_ascii_digit)).count()
 }

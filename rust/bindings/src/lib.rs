@@ -7,6 +7,7 @@ mod labels;
 mod problem;
 mod rows;
 mod run;
+mod sheets;
 mod stages;
 mod timeline;
 
@@ -15,7 +16,7 @@ use pyo3::pymodule;
 #[pymodule]
 mod _core {
     #[pymodule_export]
-    use super::cells::{parse_numbers, split_columns};
+    use super::cells::{lines_with_digits, parse_numbers, split_columns};
     #[pymodule_export]
     use super::labels::{factorise, id_order};
     #[pymodule_export]
@@ -24,6 +25,8 @@ mod _core {
     use super::rows::join_rows;
     #[pymodule_export]
     use super::run::Run;
+    #[pymodule_export]
+    use super::sheets::{shared_strings, sheet_cells};
     #[pymodule_export]
     use super::stages::{block_edges, block_reduction, block_search};
     #[pymodule_export]

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import codecs
 import re
-import warnings
 
-from ..._errors import InputError, show
+from ..._errors import InputError, show, warn
 from ..disk import Source
 
 _MARKS = (
@@ -68,9 +67,7 @@ def _legacy(source: Source, error: UnicodeDecodeError) -> str:
 
         match = from_bytes(sample[: sample.rfind(b"\n") + 1 or None], cp_isolation=_OTHER_SCRIPTS).best()
         encoding = match.encoding if match else encoding
-        warnings.warn(
-            f"{source.name}: not Unicode, read as {encoding}; if names look wrong, use --encoding", stacklevel=2
-        )
+        warn(f"{source.name}: not Unicode, read as {encoding}; if names look wrong, use --encoding")
     try:
         return source.data.decode(encoding)
     except UnicodeDecodeError as second:

@@ -5,9 +5,9 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +15,8 @@ from ..._core import split_columns
 from ..._errors import InputError, show
 from ..._model.values import MAX_JOBS
 from ..disk import MAX_CELL
-from .table import Cells, HeaderJudge, Table, find_header
+from .stray_quotes import check_for_swallowed_rows
+from .table import Grid, HeaderJudge, Table, find_header
 
 _SEPARATORS = ",;\t| "
 _HEAD = 1 << 18
@@ -58,7 +59,7 @@ def read_delimited(name: str, text: str, judge: HeaderJudge) -> Table:
     return _table(name, mended, separator, headers[separator][1])
 
 
-def _records(text: str, separator: str) -> Iterator[list[str]]:
+def _records(text: str, separator: str) -> Any:
     lines = io.TextIOWrapper(io.BytesIO(text.encode()), encoding="utf-8", newline="")
     return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
 
@@ -75,7 +76,7 @@ def _even_table(name: str, text: str, separator: str, header_index: int) -> Tabl
     if not columns:
         return None
     header = [column.pop(0) for column in columns]
-    return Table(name, header, list[Cells](columns), np.arange(len(columns[0])) + 2, separator)
+    return Table(name, header, Grid(columns), np.arange(len(columns[0])) + 2, separator)
 
 
 def _table(name: str, text: str, separator: str, header_index: int) -> Table:
@@ -86,10 +87,14 @@ def _table(name: str, text: str, separator: str, header_index: int) -> Table:
     try:
         rows.extend(islice(records, header_index + 1))
         header, done = [cell.strip() for cell in rows[-1]], header_index + 1
+        check_for_swallowed_rows(f"{name}, row {done}", header, len(header), separator)
         columns: list[list[str]] = [[] for _ in header]
         while rows:
-            rows = []
+            rows, lines_before = [], records.line_num
             rows.extend(islice(records, _CHUNK))
+            if records.line_num - lines_before > len(rows):
+                for number, row in enumerate(rows, done + 1):
+                    check_for_swallowed_rows(f"{name}, row {number}", row, len(header), separator)
             even = rows
             if set(map(len, rows)) - {len(header)}:
                 skipped += [number for number, row in enumerate(rows, done + 1) if not row]
@@ -105,7 +110,7 @@ def _table(name: str, text: str, separator: str, header_index: int) -> Table:
         problem = f"a cell is longer than the limit of {MAX_CELL:,} characters, or " * is_long + "a quote is not closed"
         raise InputError(f"{name}, row {done + len(rows) + 1}: {problem} ({error})") from None
     numbers = np.delete(np.arange(header_index + 2, done + 1), np.array(skipped, np.int64) - header_index - 2)
-    return Table(name, header, list[Cells](columns), numbers, separator)
+    return Table(name, header, Grid(columns), numbers, separator)
 
 
 def _fitted(name: str, number: int, row: list[str], width: int) -> list[str]:

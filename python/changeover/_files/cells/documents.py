@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import json
 import re
 from collections import Counter
@@ -9,11 +10,13 @@ from typing import Any
 
 import numpy as np
 
+from ..._core import lines_with_digits
 from ..._errors import InputError, show
+from ..._model.values import MAX_JOBS
 from ..disk import Source
 from .decoding import decode
 from .delimited import read_delimited
-from .table import Cells, HeaderJudge, Table
+from .table import Cells, Grid, HeaderJudge, Table
 
 VERSION = 1
 """Of the JSON forms of instances and plans."""
@@ -24,17 +27,35 @@ _MAX_KEYS = 1000
 def open_document(source: Source, judge: HeaderJudge, sheet: object, encoding: str | None) -> Any:
     """A `Table`, or what the JSON holds."""
     if source.data.startswith(b"PK\x03\x04"):
-        from .workbook import read_workbook
+        from .workbook.book import Book
 
-        return read_workbook(source, sheet, judge)
+        return Book(source).table(judge, sheet)
     if source.data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{source.name}: is an old or password-protected workbook; save it as plain xlsx or CSV")
     if sheet is not None:
         raise InputError(f"{source.name}: is not an xlsx workbook, so it has no sheet {show(sheet)}")
+    _check_count(source)
     text = decode(source, encoding)
     if source.name.lower().endswith((".json", ".test_durations")) or re.match(r'\s*(?:\{\s*["}]|\[\s*[\[{\]])', text):
         return _parse_json(source.name, text)
-    return read_delimited(source.name, text, judge)
+    table = read_delimited(source.name, text, judge)
+    table.may_be_ours = source.data.startswith(codecs.BOM_UTF8) and source.data.endswith(b"\r\n")
+    return table
+
+
+def _check_count(source: Source) -> None:
+    """Too many jobs are refused from the bytes, since parsing them would take long."""
+    data = source.data
+    if len(data) <= 2 * MAX_JOBS:
+        return
+    if not re.match(rb"\W{0,100}[\[{]", data):
+        count = lines_with_digits(data)
+    elif durations := re.search(rb'"durations"\s*:\s*\[', data):
+        count = data.count(b",", durations.end(), data.find(b"]", durations.end())) + 1
+    else:
+        count = max(data.count(b"{") - 1, data.count(b'":') if data.count(b"{") == 1 else 0)
+    if count > MAX_JOBS:
+        raise InputError(f"{source.name}: has {count:,} rows, past the limit of 50 million jobs")
 
 
 def _parse_json(name: str, text: str) -> Any:
@@ -93,4 +114,4 @@ def table_of_records(name: str, records: object) -> Table:
     if len(keys) > _MAX_KEYS:
         raise InputError(f"{name}: its jobs have more than {_MAX_KEYS} different keys")
     columns: list[Cells] = [[record.get(key) for record in records] for key in keys]
-    return Table(name, keys, columns, np.arange(len(records)) + 1, is_typed=True)
+    return Table(name, keys, Grid(columns), np.arange(len(records)) + 1, is_typed=True)

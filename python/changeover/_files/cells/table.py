@@ -1,24 +1,23 @@
-"""Cells by column, whatever they came from, with the faults found in them."""
+"""Cells by column, whatever they came from, with the faults found in them and the rows left out."""
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import compress
-from typing import Any, Protocol, TypeAlias
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
-from ..._errors import MOST_FAULTS, InputError, list_faults, show
+from ..._errors import MOST_FAULTS, InputError, list_faults, show, warn
 from ..._model.values import Array
-from ..disk import MAX_CELL
-from .escapes import TOTAL, unescape
+from ..._model.wording import listed
 
 Cells: TypeAlias = list[Any] | Array
 
 TITLE_ROWS = 100
 """The header must be among this many rows that are not empty."""
+HEADER_CELLS = 1000
+"""So many cells of a row are enough to tell whether it is the header."""
 
 
 class HeaderJudge(Protocol):
@@ -29,24 +28,120 @@ class HeaderJudge(Protocol):
     def is_complete(self, score: int) -> bool: ...
 
 
+class Unusable(NamedTuple):
+    """A cell that shows something, but has no value: an error, or a formula that was never calculated."""
+
+    shown: str
+    problem: str
+
+    def __str__(self) -> str:
+        return self.shown
+
+
+class Grid:
+    """The cells under a header. Formats with costly cells make a column only when it is asked for."""
+
+    def __init__(self, columns: Sequence[Cells]) -> None:
+        self._columns = columns
+
+    def column(self, index: int) -> Cells:
+        return self._columns[index]
+
+    def row(self, position: int) -> dict[int, Any]:
+        """The cells that hold something, by column."""
+        return {index: cells[position] for index, cells in enumerate(self._columns) if not is_blank(cells[position])}
+
+    def shown(self, index: int) -> Cells:
+        """A column as labels, which a format may pad."""
+        return self.column(index)
+
+    def merged_into(self, index: int) -> list[int]:
+        """The positions that only repeat a merged cell above them."""
+        return []
+
+
+class OtherSheet(NamedTuple):
+    """A sheet of the same workbook that was not read, as far as a glance shows it."""
+
+    name: str
+    first_rows: list[list[str]]
+
+
 @dataclass
 class Table:
+    """Its rows count from 0, without those that have been dropped."""
+
     source: str
     header: list[str]
-    columns: list[Cells]
+    grid: Grid
     row_numbers: Array
+    """As the user sees them."""
     separator: str | None = None
     """Set for delimited text, all of whose cells are strings."""
     is_typed: bool = False
     """Whether labels come with their types, as in a frame or JSON, and so need no trimming or unescaping."""
-    missing: str = "the value is missing"
-    _faults: list[tuple[int, int, str]] = field(default_factory=list)
-    _fault_count: int = 0
+    may_be_ours: bool = False
+    """Whether it is saved the way that we write files."""
+    sheet: str | None = None
+    other_sheets: list[OtherSheet] = field(default_factory=list)
+    hidden_rows: Sequence[int] = ()
+    skipped: dict[int, str] = field(default_factory=dict)
+    """The numbers of the rows that held something and were left out, each with what it was taken for."""
+    notes: list[str] = field(default_factory=list)
+    """Whatever else was decided on the way."""
+    _kept: Array | None = None
+    _columns: dict[int, Cells] = field(default_factory=dict)
     _full: set[int] = field(default_factory=set)
     """The columns known to have no blank cell."""
+    _faults: list[tuple[int, int, str]] = field(default_factory=list)
+    _fault_count: int = 0
 
     def __len__(self) -> int:
         return len(self.row_numbers)
+
+    def column(self, index: int) -> Cells:
+        if index not in self._columns:
+            self._columns[index] = self._remaining(self.grid.column(index))
+        return self._columns[index]
+
+    def shown(self, index: int) -> Cells:
+        cells = self.grid.shown(index)
+        return self.column(index) if cells is self.grid.column(index) else self._remaining(cells)
+
+    def row(self, row: int) -> dict[int, Any]:
+        """The cells that hold something, by column."""
+        return self.grid.row(row if self._kept is None else int(self._kept[row]))
+
+    def merged_into(self, index: int) -> list[int]:
+        positions = self.grid.merged_into(index)
+        return positions if self._kept is None else np.flatnonzero(np.isin(self._kept, positions)).tolist()
+
+    def _remaining(self, cells: Cells) -> Cells:
+        if self._kept is None:
+            return cells
+        return list(map(cells.__getitem__, self._kept.tolist())) if isinstance(cells, list) else cells[self._kept]
+
+    def blank_rows(self, index: int) -> list[int]:
+        cells = self.column(index)
+        if isinstance(cells, np.ndarray):
+            return list(np.flatnonzero(cells != cells).tolist())
+        if index in self._full or (not self.is_typed and all(cells)):
+            self._full.add(index)
+            return []
+        return [row for row, cell in enumerate(cells) if is_blank(cell)]
+
+    def drop(self, rows: Sequence[int]) -> None:
+        if rows:
+            self._kept = np.delete(np.arange(len(self)) if self._kept is None else self._kept, rows)
+            self.row_numbers, self._columns = np.delete(self.row_numbers, rows), {}
+
+    def skip(self, rows: dict[int, str]) -> None:
+        """Drop these rows, with a warning that says what each was taken for."""
+        numbered = {int(self.row_numbers[row]): kind for row, kind in sorted(rows.items())}
+        for kind in dict.fromkeys(numbered.values()):
+            warn(f"{self.source}, {row_list([n for n, k in numbered.items() if k == kind])}: skipped as {kind}")
+        self.skipped |= numbered
+        self.drop(list(rows))
 
     def place(self, row: int, column: int) -> str:
         return f"{self.source}, row {self.row_numbers[row]}, column {show(self.header[column])}"
@@ -55,70 +150,18 @@ class Table:
         """Note that these cells have a problem, in whose text `{}` stands for the value."""
         self._fault_count += len(rows)
         for row in rows[:MOST_FAULTS]:
-            cell = self.columns[column][row]
-            text = self.missing if is_blank(cell) else problem.replace("{}", show(cell), 1)
-            self._faults.append((row, column, f"{self.place(row, column)}: {text}"))
+            cell = self.column(column)[row]
+            text = "the value is missing" if is_blank(cell) else problem.replace("{}", show(cell), 1)
+            text = cell.problem if isinstance(cell, Unusable) else text
+            self._faults.append((self.row_numbers[row], column, f"{self.place(row, column)}: {text}"))
 
     def raise_faults(self) -> None:
         if self._faults:
             raise InputError(list_faults([fault[2] for fault in sorted(self._faults)], self._fault_count))
 
-    def drop(self, rows: Sequence[int]) -> None:
-        if rows:
-            keep = np.ones(len(self), dtype=bool)
-            keep[rows] = False
-            flags = keep.tolist()
-            self.row_numbers = self.row_numbers[keep]
-            self.columns = [list(compress(c, flags)) if isinstance(c, list) else c[keep] for c in self.columns]
 
-    def blank_rows(self, column: int) -> list[int]:
-        cells = self.columns[column]
-        if isinstance(cells, np.ndarray):
-            return list(np.flatnonzero(cells != cells).tolist())
-        if column in self._full or (self.separator and all(cells)):
-            self._full.add(column)
-            return []
-        return [row for row, cell in enumerate(cells) if is_blank(cell)]
-
-    def drop_empty_rows(self, key: int) -> None:
-        self.drop([row for row in self.blank_rows(key) if all(is_blank(cells[row]) for cells in self.columns)])
-
-    def drop_blank_totals(self, keys: Iterable[int]) -> None:
-        """A row that says "Total" and lacks one of these columns cannot be a job."""
-        totals = sorted(filter(self.says_total, {row for key in keys for row in self.blank_rows(key)}))
-        for row in totals[:MOST_FAULTS]:
-            warnings.warn(f"{self.source}, row {self.row_numbers[row]}: skipped as a totals row", stacklevel=2)
-        self.drop(totals)
-
-    def says_total(self, row: int) -> bool:
-        return any(isinstance(cells[row], str) and TOTAL.fullmatch(cells[row]) for cells in self.columns)
-
-    def labels(self, column: int) -> Cells:
-        """A column of ids or classes. Those of a spreadsheet or text file are always strings."""
-        cells = self.columns[column]
-        if self.is_typed:
-            return self._typed_labels(column)
-        self.fault(self.blank_rows(column), column, "")
-        texts = cells if self.separator and isinstance(cells, list) else list(map(cell_text, cells))
-        joined = "".join(texts)
-        if not self.separator and len(joined) > MAX_CELL and max(map(len, texts)) > MAX_CELL:
-            long = [row for row, text in enumerate(texts) if len(text) > MAX_CELL]
-            self.fault(long, column, f"{{}} is longer than the limit of {MAX_CELL:,} characters")
-        return list(map(unescape, texts)) if "'" in joined else texts
-
-    def _typed_labels(self, column: int) -> Cells:
-        cells = self.columns[column]
-        if isinstance(cells, np.ndarray) and cells.dtype.kind in "iu":
-            return cells
-        listed = cells.tolist() if isinstance(cells, np.ndarray) else cells
-        if set(map(type, listed)) <= {str, int}:
-            return listed
-        listed = [int(cell) if isinstance(cell, float) and cell.is_integer() else cell for cell in listed]
-        wrong = [
-            row for row, cell in enumerate(listed) if type(cell) is bool or not isinstance(cell, str | int | np.integer)
-        ]
-        self.fault(wrong, column, "{} is neither text nor an integer")
-        return listed
+def row_list(numbers: Sequence[int]) -> str:
+    return f"row{'s' * (len(numbers) > 1)} {listed(numbers)}"
 
 
 def is_blank(cell: object) -> bool:
@@ -129,7 +172,9 @@ def cell_text(cell: object) -> str:
     """A cell as a spreadsheet would show it."""
     if isinstance(cell, bool):
         return str(cell).upper()
-    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell).strip()
+    if isinstance(cell, float):
+        return str(int(cell)) if cell.is_integer() else f"{cell:.15g}"
+    return "" if cell is None else str(cell).strip()
 
 
 def find_header(rows: Iterable[Sequence[Any]], judge: HeaderJudge) -> tuple[int, int]:
@@ -137,7 +182,7 @@ def find_header(rows: Iterable[Sequence[Any]], judge: HeaderJudge) -> tuple[int,
     best, seen = (0, 0, 0), 0
     for index, row in enumerate(rows):
         if any(cell != "" for cell in row):
-            texts = [cell_text(cell) for cell in row[:1000]]
+            texts = [cell_text(cell) for cell in row[:HEADER_CELLS]]
             score = judge.score(texts)
             if judge.is_complete(score):
                 return score, index

@@ -13,7 +13,6 @@ from ..._core import join_rows
 from ..._errors import InputError, show
 from ..._model.values import Array
 from ..disk import MAX_CELL
-from ..origin import Origin
 from .escapes import escape_all
 
 _LABELS = ("id", "class")
@@ -35,8 +34,15 @@ def plain(cells: Array | Picked, *, labels: bool = True) -> Array:
     return cells.labels[cells.rows] if labels else cells.rows
 
 
+class Dialect(NamedTuple):
+    """How the user's own file was spelt."""
+
+    separator: str = ","
+    decimal: str = "."
+
+
 def write_table(
-    stream: BinaryIO, suffix: str, columns: dict[str, Array | Picked], unit: str | None, origin: Origin
+    stream: BinaryIO, suffix: str, columns: dict[str, Array | Picked], unit: str | None, dialect: Dialect
 ) -> None:
     has_unit = [unit is not None and name not in (*_LABELS, "machine") for name in columns]
     header = [f"{name} ({unit})" if is_time else name for name, is_time in zip(columns, has_unit, strict=True)]
@@ -44,7 +50,7 @@ def write_table(
         _write_workbook(stream, header, {name: plain(cells) for name, cells in columns.items()})
         return
     # Those whose files have semicolons or decimal commas have a spreadsheet that expects them.
-    separator = "\t" if suffix != ".csv" else ";" if origin.separator == ";" or origin.decimal == "," else ","
+    separator = "\t" if suffix != ".csv" else ";" if dialect.separator == ";" or dialect.decimal == "," else ","
     stream.write(codecs.BOM_UTF8 + (separator.join(header) + "\r\n").encode())
     texts = {name: _label_texts(cells.labels) for name, cells in columns.items() if isinstance(cells, Picked)}
     rows = len(plain(columns["class"], labels=False))
@@ -57,7 +63,7 @@ def write_table(
                 chunk.append((data, ends[part] + 1, ends[1:][part]))
             else:
                 chunk.append(np.ascontiguousarray(part))
-        stream.write(join_rows(chunk, len(part), ord(separator), ord(origin.decimal)))
+        stream.write(join_rows(chunk, len(part), ord(separator), ord(dialect.decimal)))
 
 
 def _escaped(labels: Array, limit: int, *, formulas: bool) -> list[str]:

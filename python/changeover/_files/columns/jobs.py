@@ -2,136 +2,142 @@
 
 from __future__ import annotations
 
-import math
-import unicodedata
-import warnings
-from collections.abc import Mapping
-from typing import Any
+import re
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._errors import MOST_FAULTS, InputError, show
+from ..._errors import MOST_FAULTS, InputError, show, warn
+from ..._model.conversion import rescaled
+from ..._model.floats import without_noise
 from ..._model.labels import number_classes
 from ..._model.values import Array, Label, Number
-from ..cells.escapes import TOTAL
-from ..cells.table import Cells, Table, cell_text, is_blank
-from ..origin import Origin
-from .headings import SECONDS, Vocabulary, parse_heading, unmodelled_rule
-from .rows import lift_units
-from .times import TimeReader, Times, scaled
+from ..cells.table import Cells, Table
+from ..spelling import Spelling
+from .headings import Vocabulary, parse_heading
+from .labels import check_for_errors, note_repeated_ids, read_labels, warn_of_lookalikes
+from .releases import holds_dates, read_releases
+from .rows import drop_empty_rows, lift_units, skip_non_jobs, skip_sums
+from .times import TimeReader, Times
 
-_TIME_ROLES = ("duration", "setup", "release", "quantity")
+_NUMBER_ROLES = ("duration", "setup", "release", "quantity")
+_OUR_HEADER = re.compile(r"(?:id,)?class,duration( \(\w+\))?,setup(?(1)\1)(?:,release(?(1)\1))?")
 
 
-def read_jobs(
-    table: Table, vocabulary: Vocabulary, decimal: str | None, clock: str | None
-) -> tuple[dict[str, Any], Origin]:
+class JobColumns(NamedTuple):
+    arguments: dict[str, Any]
+    roles: dict[str, int]
+    decimal: str
+    scale: Scale
+
+
+def read_jobs(table: Table, vocabulary: Vocabulary, spelling: Spelling) -> JobColumns:
     roles = vocabulary.locate(table.source, table.header)
-    table.drop_empty_rows(roles["duration"])
-    _warn_of_rules(table, roles)
-    lift_units(table, (roles[role] for role in _TIME_ROLES if role in roles))
-    table.drop_blank_totals(roles[role] for role in ("id", "class") if role in roles)
-    reader = TimeReader(table, [roles[role] for role in _TIME_ROLES if role in roles], decimal, clock)
-    times = {role: reader.read(roles[role], allow_blank=role == "setup") for role in _TIME_ROLES if role in roles}
-    labels = {role: table.labels(roles[role]) for role in ("id", "class") if role in roles}
+    # What we wrote has no subtotals and no noise, and must come back whole.
+    is_ours = table.may_be_ours and bool(_OUR_HEADER.fullmatch(",".join(table.header[:10])))
+    keys = [roles[role] for role in ("id", "class") if role in roles]
+    numbers = [roles[role] for role in _NUMBER_ROLES if role in roles]
+    drop_empty_rows(table, roles["duration"])
+    lift_units(table, numbers)
+    skip_non_jobs(table, keys, roles["duration"])
+
+    reader = TimeReader(table, [c for c in numbers if not holds_dates(table, c)], spelling, keeps_noise=is_ours)
+    durations = _durations(table, roles["duration"], reader)
+    texts = {key: _all_text(table, key) for key in keys}
+    durations = durations._replace(values=skip_sums(table, texts, durations.values, is_ours=is_ours))
+    labels = {role: read_labels(table, roles[role]) for role in ("id", "class") if role in roles}
+    for key in keys:
+        check_for_errors(table, key, texts[key], is_ours=is_ours)
+    times: dict[str, Times] = {
+        role: reader.read(roles[role], allow_blank=role == "setup") for role in ("setup", "quantity") if role in roles
+    }
+    if "release" in roles:
+        times["release"] = read_releases(table, roles["release"], reader)
+    for role in ("duration", "quantity"):
+        shared = table.merged_into(roles[role]) if role in roles else []
+        table.fault(
+            shared, roles.get(role, 0), "{} is merged with the cell above: is it for each job, or for all together?"
+        )
     try:
         table.raise_faults()
     except InputError:
-        note_repeated_ids(table, roles.get("id"))
+        note_repeated_ids(table, roles.get("id"), is_only_fault=False)
         table.raise_faults()
-    if _ends_with_total(table, roles, times["duration"].values):
-        table.drop([len(table) - 1])
-        times = {role: Times(column.values[:-1], column.unit) for role, column in times.items()}
-        labels = {role: cells[:-1] for role, cells in labels.items()}
 
     if "class" in roles:
         warn_of_lookalikes(f"{table.source}, column {show(table.header[roles['class']])}", labels["class"])
-    durations, unit = times["duration"]
-    if "quantity" in roles and np.any(times["quantity"].values != 1):
-        if "quantity" not in vocabulary.chosen:
-            name = table.header[roles["quantity"]]
-            raise InputError(
-                f"{table.source}: with the column {show(name)}, is each duration for one piece or for the whole job? "
-                f"Say --column quantity={show(name)} to multiply, or --column quantity= to ignore it"
-            )
-        durations = scaled(durations, times["quantity"].values)
     classes = labels.get("class", labels.get("id", np.arange(len(table))))
-    arguments: dict[str, Any] = {"durations": durations, "classes": classes, "ids": labels.get("id"), "unit": unit}
+    arguments: dict[str, Any] = {
+        "durations": durations.values,
+        "classes": classes,
+        "ids": labels.get("id"),
+        "unit": durations.unit,
+    }
+    if "quantity" in roles and np.any(times["quantity"].values != 1):
+        _check_quantity_is_settled(table, vocabulary, roles["quantity"])
+        arguments["durations"] = without_noise(durations.values.astype(np.float64) * times["quantity"].values)
+        table.notes.append("each duration is multiplied by the quantity")
+    scale = Scale(table.header[roles["duration"]], durations.unit, durations.is_unit_plain)
     if "release" in roles:
-        arguments["releases"] = _in_unit(table, roles, times, "release")
+        arguments["releases"] = scale.convert(table, roles["release"], "release", times["release"])
     if "setup" in roles:
-        arguments["setup"] = _class_setups(table, roles["setup"], classes, _in_unit(table, roles, times, "setup"))
-    return arguments, Origin(separator=table.separator or ",", decimal=reader.decimal)
+        setups = scale.convert(table, roles["setup"], "setup", times["setup"])
+        arguments["setup"] = _class_setups(table, roles["setup"], classes, setups)
+    return JobColumns(arguments, roles, reader.decimal, scale)
 
 
-def note_repeated_ids(table: Table, column: int | None) -> None:
-    """Slow, so it runs only once something is known to be wrong."""
-    if column is not None:
-        first: dict[str, int] = {}
-        repeats = []
-        for row, cell in enumerate(table.columns[column]):
-            if not is_blank(cell) and first.setdefault(str(cell) if table.is_typed else cell_text(cell), row) != row:
-                repeats.append((row, first[str(cell) if table.is_typed else cell_text(cell)]))
-        for row, earlier in repeats[:MOST_FAULTS]:
-            table.fault([row], column, f"the id {{}} is repeated from row {table.row_numbers[earlier]}")
-        table.fault([row for row, _ in repeats[MOST_FAULTS:]], column, "the id {} is repeated")
+def _all_text(table: Table, column: int) -> str:
+    cells = table.column(column)
+    try:
+        return "" if isinstance(cells, np.ndarray) else "\n".join(cells)
+    except TypeError:
+        return "\n".join(cell for cell in cells if isinstance(cell, str))
 
 
-def _warn(message: str) -> None:
-    warnings.warn(message, stacklevel=3)
-
-
-def _warn_of_rules(table: Table, roles: Mapping[str, int]) -> None:
-    for column, heading in enumerate(table.header[:1000]):
-        if column not in roles.values() and (rule := unmodelled_rule(heading)):
-            _warn(f"{table.source}: the column {show(heading)} is ignored: changeover does not model {rule}")
-
-
-def warn_of_lookalikes(place: str, classes: Cells) -> None:
-    """Such classes stay apart, since codes may differ in just this way, but each costs its own setups.
-
-    Such slips are made by hand, so the first rows of a huge table are enough to look at.
-    """
-    distinct = dict.fromkeys(classes[:100_000]) if isinstance(classes, list) else {}
-    first: dict[str, str] = {}
-    for label in map(str, distinct):
-        key = " ".join(unicodedata.normalize("NFKC", label).casefold().rstrip(".").split())
-        if first.setdefault(key, label) != label:
-            pair = f"{show(first[key])} and {show(label)}"
-            _warn(f"{place}: {pair} look alike, but count as two classes")
-            return
-
-
-def _ends_with_total(table: Table, roles: Mapping[str, int], durations: Array) -> bool:
-    """A last row that says "Total" and could be a job is the total only if it adds up."""
-    if len(table) < 2 or not table.says_total(-1):
-        return False
-    if math.isclose(durations[-1], durations[:-1].sum(dtype=np.float64), rel_tol=1e-3):
-        _warn(f"{table.source}, row {table.row_numbers[-1]}: skipped as a totals row")
-        return True
-    if any(TOTAL.fullmatch(str(table.columns[roles[role]][-1])) for role in ("id", "class") if role in roles):
-        _warn(f"{table.source}, row {table.row_numbers[-1]}: read as a job, since it is not the total of those above")
-    return False
-
-
-def _in_unit(table: Table, roles: Mapping[str, int], times: Mapping[str, Times], role: str) -> Array:
-    """A column in the unit of the durations."""
-    (values, unit), wanted = times[role], times["duration"].unit
-    ours, theirs = (table.header[roles[name]] for name in ("duration", role))
-    if unit and wanted:
-        return values if unit == wanted else scaled(values, SECONDS[unit] / SECONDS[wanted])
-    stated, own = wanted or parse_heading(ours).note, unit or parse_heading(theirs).note
-    if own and stated != own and (stated or unit) and np.any(values > 0):
+def _durations(table: Table, column: int, reader: TimeReader) -> Times:
+    times, said = reader.read(column), reader.spelling.unit
+    if said is None:
+        return times
+    if (stated := parse_heading(table.header[column]).plain_unit) not in (None, said):
         raise InputError(
-            f"{table.source}: the column {show(theirs)} is in {show(own)}, but the unit of {show(ours)} is "
-            f"{show(stated) if stated else 'not stated'}; put ms, s, min, h or d in both headings, as in 'time (min)', "
-            f"or leave the column out with --column {role}="
+            f"{table.source}: the column {show(table.header[column])} is in {stated}, but unit is {said!r}"
         )
-    if wanted and wanted != parse_heading(ours).unit and np.any(values > 0):
-        _warn(
-            f"{table.source}: the column {show(theirs)} has no unit, so it is read in that of the durations: {wanted}"
+    return Times(rescaled(times.values, times.unit or said, said), said)
+
+
+def _check_quantity_is_settled(table: Table, vocabulary: Vocabulary, column: int) -> None:
+    if "quantity" not in vocabulary.chosen:
+        name = table.header[column]
+        raise InputError(
+            f"{table.source}: with the column {show(name)}, is each duration for one piece or for the whole job? "
+            f"Say --column quantity={show(name)} to multiply, or --column quantity= to ignore it"
         )
-    return values
+
+
+class Scale(NamedTuple):
+    """The unit of the durations, to which every other time is brought."""
+
+    heading: str
+    unit: str | None
+    is_plain: bool
+
+    def convert(self, table: Table, column: int, role: str, times: Times) -> Array:
+        """Blank cells stay negative."""
+        (values, unit, _), theirs = times, table.header[column]
+        if unit and self.unit:
+            if unit != self.unit:
+                table.notes.append(f"{show(theirs)} converted to {self.unit}")
+            return rescaled(values, unit, self.unit)
+        stated, own = self.unit or parse_heading(self.heading).note, unit or parse_heading(theirs).note
+        if own and stated != own and (stated or unit) and np.any(values > 0):
+            raise InputError(
+                f"{table.source}: the column {show(theirs)} is in {show(own)}, but the unit of {show(self.heading)} is "
+                f"{show(stated) if stated else 'not stated'}; put ms, s, min, h or d in both headings, as in "
+                f"'time (min)', name the durations' with --unit, or leave the column out with --column {role}="
+            )
+        if not self.is_plain and np.any(values > 0):
+            warn(f"{table.source}: the column {show(theirs)} has no unit, so it is read in the durations': {self.unit}")
+        return values
 
 
 def _class_setups(table: Table, column: int, classes: Cells, values: Array) -> Number | dict[Label, Number]:
@@ -143,7 +149,7 @@ def _class_setups(table: Table, column: int, classes: Cells, values: Array) -> N
     table.fault(np.flatnonzero(first[codes] == len(table)), column, "")
     for row in given[values[given] != values[first[codes[given]]]][:MOST_FAULTS]:
         earlier = first[codes[row]]
-        other = f"{show(table.columns[column][earlier])} in row {table.row_numbers[earlier]}"
+        other = f"{show(table.column(column)[earlier])} in row {table.row_numbers[earlier]}"
         advice = "a class has one setup, so mend the file or override it with --setup"
         table.fault([row], column, f"{{}} differs from {other} for class {show(labels[codes[row]])}; {advice}")
     table.raise_faults()

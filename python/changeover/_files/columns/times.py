@@ -8,17 +8,21 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 from decimal import Decimal
-from fractions import Fraction
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._core import parse_numbers
 from ..._errors import InputError, show
-from ..._model import checked
+from ..._model.conversion import rescaled
+from ..._model.floats import without_noise
+from ..._model.units import CLOCKS, SECONDS, AmbiguousClock, parse_span, unit_named
 from ..._model.values import MAX_TICKS, Array, Number
 from ..cells.table import Table, is_blank
-from .headings import CLOCKS, UNITS, parse_heading
+from ..spelling import Spelling
+from .headings import parse_heading
+from .labels import ERROR_TEXT
 
 _GROUPING = " \xa0\u202f\u2009'\u2019"
 
@@ -30,7 +34,8 @@ def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
 
 _NUMBER = {".": _number_pattern(r"\.", ","), ",": _number_pattern(",", r"\.")}
 _TO_PLAIN = {".": str.maketrans("", "", "," + _GROUPING), ",": str.maketrans(",", ".", "." + _GROUPING)}
-_CLOCK = re.compile(r"(?:(\d{1,9}) days?,? )?(\d{1,9}):([0-5]?\d)(?::([0-5]?\d))?(?:[.,](\d{1,9}))?", re.ASCII)
+_CLOCK = "clock"
+"""In place of a unit, for clock times and timedeltas, which count in seconds."""
 _SUFFIX = re.compile(r"(.{0,60}\d)\s*([A-Za-z]{1,12})\.?")
 
 
@@ -38,6 +43,8 @@ class Times(NamedTuple):
     values: Array
     """Blank cells, where allowed, are -1."""
     unit: str | None
+    is_unit_plain: bool = True
+    """False if the unit was ours to choose, as for clock times."""
 
 
 class _Refusal(Exception):
@@ -47,16 +54,16 @@ class _Refusal(Exception):
 class TimeReader:
     """Reads the time columns of one table, which share a decimal mark."""
 
-    def __init__(self, table: Table, columns: Iterable[int], decimal: str | None, clock: str | None) -> None:
-        self._table = table
-        self._clock = None if clock is None else checked.choice("clock", clock, CLOCKS)
-        self.decimal = self._find_decimal(columns) if decimal is None else checked.choice("decimal", decimal, _NUMBER)
+    def __init__(self, table: Table, columns: Iterable[int], spelling: Spelling, *, keeps_noise: bool = False) -> None:
+        self._table, self._keeps_noise, self.spelling = table, keeps_noise, spelling
+        self._has_compounds = False
+        self.decimal = spelling.decimal or self._find_decimal(columns)
 
     def _find_decimal(self, columns: Iterable[int]) -> str:
         """The mark that some cell can only be read with. Cells that then do not fit are faults."""
         doubtful = None
         for column in columns:
-            cells = self._table.columns[column]
+            cells = self._table.column(column)
             if not isinstance(cells, list) or (self._table.separator and not _has_marks("".join(cells))):
                 continue
             for row, cell in enumerate(cells):
@@ -72,36 +79,61 @@ class TimeReader:
         return "."
 
     def read(self, column: int, *, allow_blank: bool = False) -> Times:
-        """The column's values. Faults are noted in the table."""
-        table, cells = self._table, self._table.columns[column]
-        heading_unit = parse_heading(table.header[column]).unit
-        unit = None if heading_unit and ":" in heading_unit else heading_unit
+        """The column's values, in the heading's unit or else the smallest that a cell names. Faults go to the table."""
+        cells, heading = self._table.column(column), parse_heading(self._table.header[column])
         values = cells if isinstance(cells, np.ndarray) else self._read_plain(cells)
-        if values is not None and (heading_unit == unit) and np.all((values >= 0) & (values < float(MAX_TICKS))):
-            return Times(values, unit)
-        clock = self._clock or (heading_unit if heading_unit in CLOCKS else None)
+        if (
+            values is not None
+            and heading.unit == heading.plain_unit
+            and np.all((values >= 0) & (values < float(MAX_TICKS)))
+        ):
+            return Times(self._tidied(values), heading.unit)
+        clock = self.spelling.clock or (
+            heading.unit if heading.unit in CLOCKS else "h:mm" if heading.unit == "h" else None
+        )
+        values, rows_by_unit = self._read_each(column, clock, allow_blank)
+        bare = rows_by_unit.pop(None, [])
+        if heading.unit != heading.plain_unit:
+            self._table.fault(bare, column, f"{{}} is not a time in the form {heading.unit}")
+        elif rows_by_unit and bare and not heading.unit:
+            other = show(cells[min(rows[0] for rows in rows_by_unit.values())])
+            self._table.fault(
+                bare, column, f"{{}} has no unit, but {other} has: give it one, or only one unit in the heading"
+            )
+        units = {name: "s" if name == _CLOCK else name for name in rows_by_unit if name}
+        unit = heading.plain_unit or min(units.values(), key=SECONDS.__getitem__, default=None)
+        for name, own in units.items():
+            if unit and own != unit:
+                values = values.astype(np.float64)
+                values[rows_by_unit[name]] = rescaled(values[rows_by_unit[name]], own, unit)
+        is_plain = bool(heading.plain_unit) or not units or (list(units) == [unit] and not self._has_compounds)
+        return Times(self._tidied(values), unit, is_plain)
+
+    def _tidied(self, values: Array) -> Array:
+        return values if self._keeps_noise else without_noise(values)
+
+    def _read_each(
+        self, column: int, clock: str | None, allow_blank: bool
+    ) -> tuple[Array, dict[str | None, list[int]]]:
+        """The values as they are written, and the rows that have each unit. A bare 0 needs none."""
+        cells, self._has_compounds = self._table.column(column), False
         numbers: list[Number] = []
         rows_by_unit: dict[str | None, list[int]] = defaultdict(list)
         refused: dict[str, list[int]] = defaultdict(list)
+        read_text = lru_cache(1 << 16)(self._read_cell)
         for row, cell in enumerate(cells.tolist() if isinstance(cells, np.ndarray) else cells):
             try:
-                value, own_unit = (-1, None) if allow_blank and is_blank(cell) else self._read_cell(cell, clock)
+                read = read_text if isinstance(cell, str) else self._read_cell
+                value, unit = (-1, None) if allow_blank and is_blank(cell) else read(cell, clock)
             except _Refusal as refusal:
-                value, own_unit = 0, None
+                value, unit = 0, None
                 refused[str(refusal)].append(row)
             numbers.append(value)
-            if value > 0 or own_unit:
-                rows_by_unit[own_unit or unit].append(row)
-        if heading_unit != unit and None in rows_by_unit:
-            refused[f"{{}} is not a time in the form {heading_unit}"] += rows_by_unit.pop(None)
-        if rows_by_unit:
-            unit = max(rows_by_unit, key=lambda name: len(rows_by_unit[name]))
-            others = sorted(row for name, rows in rows_by_unit.items() if name != unit for row in rows)
-            usual = show(cells[rows_by_unit[unit][0]])
-            refused[f"{{}} is not written like {usual}, and a column can have only one unit"] += others
+            if value > 0 or unit:
+                rows_by_unit[unit].append(row)
         for problem, rows in refused.items():
-            table.fault(rows, column, problem)
-        return Times(np.array(numbers), "s" if unit == "clock" else unit)
+            self._table.fault(rows, column, problem)
+        return np.array(numbers), rows_by_unit
 
     def _read_plain(self, cells: list[Any]) -> Array | None:
         """The usual case, without a Python loop."""
@@ -117,7 +149,7 @@ class TimeReader:
         if isinstance(cell, str):
             value, unit = self._read_text(cell.strip(), clock)
         elif isinstance(cell, datetime.timedelta):
-            value, unit = cell.total_seconds(), "clock"
+            value, unit = cell.total_seconds(), _CLOCK
         elif isinstance(cell, datetime.date):
             raise _Refusal("{} is a date, not a length of time; in a spreadsheet, format long times as [h]:mm:ss")
         elif isinstance(cell, int | float | Decimal | np.integer | np.floating) and not isinstance(cell, bool):
@@ -125,27 +157,31 @@ class TimeReader:
         else:
             value = math.nan
         if value != value:
-            raise _Refusal("{} is not a number")
+            is_error = isinstance(cell, str) and ERROR_TEXT.fullmatch(cell)
+            raise _Refusal("{} is a spreadsheet's error, not a number" if is_error else "{} is not a number")
         if not 0 <= value < MAX_TICKS:
             raise _Refusal("{} is negative" if value < 0 else "{} is past the limit of 2^62")
         return (int(value) if value == int(value) else value), unit
 
     def _read_text(self, text: str, clock: str | None) -> tuple[Number, str | None]:
-        if parts := _CLOCK.fullmatch(text):
-            days, first, second, third, fraction = parts.groups()
-            if third is None and not (fraction or clock):
-                raise _Refusal("{} is ambiguous: hours and minutes, or minutes and seconds? Say --clock h:mm or mm:ss")
-            seconds = int(first) * 60 + int(second)
-            if third is not None or (clock == "h:mm" and not fraction):
-                seconds = seconds * 60 + int(third or 0)
-            return float(f"{int(days or 0) * 86400 + seconds}.{fraction or 0}"), "clock"
         digits, unit = _split_unit(text.replace("\u2212", "-"))
         if not _NUMBER[self.decimal].fullmatch(digits):
             if any(pattern.fullmatch(digits) for pattern in _NUMBER.values()):
                 raise _Refusal(f"{{}} does not fit the decimal mark '{self.decimal}' (see --decimal)")
-            return math.nan, None
+            return self._read_span(text, clock)
         plain = digits.translate(_TO_PLAIN[self.decimal])
         return (int(plain) if plain.isdigit() and len(plain) < 30 else float(plain)), unit
+
+    def _read_span(self, text: str, clock: str | None) -> tuple[Number, str | None]:
+        try:
+            span = parse_span(text.removeprefix("-"), clock, self.decimal)
+        except AmbiguousClock:
+            raise _Refusal(f"{{}} {AmbiguousClock.ADVICE}") from None
+        if span is None:
+            return math.nan, None
+        self._has_compounds |= span.unit is not None
+        value = float(span.seconds / SECONDS[span.unit or "s"])
+        return -value if text.startswith("-") else value, span.unit or _CLOCK
 
 
 def _has_marks(text: str) -> bool:
@@ -154,12 +190,4 @@ def _has_marks(text: str) -> bool:
 
 def _split_unit(text: str) -> tuple[str, str | None]:
     parts = _SUFFIX.fullmatch(text) if text[-1:] > "9" or text.endswith(".") else None
-    return (parts[1], UNITS[parts[2].lower()]) if parts and parts[2].lower() in UNITS else (text, None)
-
-
-def scaled(values: Array, factor: Array | Fraction) -> Array:
-    """The product, without the float noise that would spoil a short decimal."""
-    ratio = (factor.numerator, factor.denominator) if isinstance(factor, Fraction) else (factor, 1)
-    product = values.astype(np.float64) * ratio[0] / ratio[1]
-    short = np.round(product, 6)
-    return np.where(np.isclose(product, short, rtol=1e-14, atol=0), short, product)
+    return (parts[1], unit) if parts and (unit := unit_named(parts[2])) else (text, None)

@@ -1,0 +1,162 @@
+"""One sheet as its author sees it. Only the rows and columns that hold something are ever laid out."""
+
+from __future__ import annotations
+
+import datetime
+from contextlib import suppress
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ...._errors import warn
+from ...._model.values import Array
+from ..table import HEADER_CELLS, TITLE_ROWS, Cells, Grid, Unusable, cell_text
+from .number_formats import code_writer, time_reader
+from .package import Package, SheetEntry
+
+_NUMBER, _PLAIN, _ERROR, _ISO_DATE, _NOT_CALCULATED = range(5)
+"""The kinds of cell, as the core numbers them."""
+_RECALCULATE = "open the workbook in a spreadsheet program and save it"
+_UNCALCULATED = Unusable("=...", f"the formula was never calculated; {_RECALCULATE}")
+
+
+class Sheet:
+    """Its cells are sorted by row and column. `rows` numbers the rows that hold something, from 0."""
+
+    def __init__(self, package: Package, entry: SheetEntry, *, is_head: bool = False) -> None:
+        cells = package.cells(entry, is_head=is_head)
+        places = cells["rows"].astype(np.uint64) << np.uint64(32) | cells["columns"]
+        order = np.unique(places, return_index=True)[1]
+        self._package, self._name = package, entry.name
+        self._values = np.fromiter(cells["values"], object, len(places))[order]
+        self.columns, self._styles, self._kinds = (cells[name][order] for name in ("columns", "styles", "kinds"))
+        self.rows, self._firsts, self.positions = np.unique(
+            cells["rows"][order], return_index=True, return_inverse=True
+        )
+        self.hidden_rows, self.merged = cells["hidden_rows"], cells["merged"]
+        self._doubtful = np.zeros(len(order), bool)
+        if package.awaits_calculation:
+            self._doubt_zeros(np.flatnonzero(cells["has_formula"][order] & (self._kinds != _NOT_CALCULATED)))
+
+    def _doubt_zeros(self, formulas: Array) -> None:
+        """If every formula holds 0, that only stands in for the results. If only some do, it may."""
+        zeros = formulas[(self._kinds[formulas] == _NUMBER) & (self._values[formulas] == 0)]
+        if len(zeros) == len(formulas):
+            self._kinds[zeros] = _NOT_CALCULATED
+        else:
+            self._doubtful[zeros] = True
+
+    def cells_of(self, position: int) -> Array:
+        """Where the cells of one of `rows` are."""
+        return np.arange(
+            self._firsts[position], self._firsts[position + 1] if position + 1 < len(self.rows) else len(self.columns)
+        )
+
+    def first_rows(self) -> list[list[str]]:
+        """The texts among which the header must be."""
+        rows = []
+        for position in range(min(len(self.rows), TITLE_ROWS)):
+            cells = self.cells_of(position)[:HEADER_CELLS]
+            rows.append(list(map(cell_text, self.values(cells).tolist())))
+        return rows
+
+    def values(self, cells: Array) -> Array:
+        """With times, dates and errors made what they are."""
+        values, kinds, styles = self._values[cells], self._kinds[cells], self._styles[cells]
+        for style in np.unique(styles[kinds == _NUMBER]).tolist():
+            if read := time_reader(self._format(style), self._package.is_1904):
+                for at in np.flatnonzero((styles == style) & (kinds == _NUMBER)).tolist():
+                    values[at] = read(values[at])
+        for at in np.flatnonzero(kinds > _PLAIN).tolist():
+            values[at] = _special(kinds[at], values[at])
+        return values
+
+    def labels(self, cells: Array) -> Array | None:
+        """The values with whole numbers as their formats show them, unless no format changes any."""
+        labels, is_number, styles = None, self._kinds[cells] == _NUMBER, self._styles[cells]
+        for style in np.unique(styles[is_number]).tolist():
+            if write := code_writer(self._format(style)):
+                labels = self.values(cells) if labels is None else labels
+                for at in np.flatnonzero((styles == style) & is_number).tolist():
+                    if isinstance(number := labels[at], float) and number.is_integer() and number >= 0:
+                        labels[at] = write(int(number))
+        return labels
+
+    def warn_of_zeros(self, cells: Array) -> None:
+        if len(doubtful := cells[self._doubtful[cells]]):
+            place = f"{self._package.name}, sheet {self._name!r}, row {self.rows[self.positions[doubtful[0]]] + 1}"
+            warn(f"{place}: a formula holds 0, but may never have been calculated; if so, {_RECALCULATE}")
+
+    def _format(self, style: int) -> str:
+        return self._package.formats[style] if style < len(self._package.formats) else "General"
+
+
+def _special(kind: int, text: Any) -> Any:
+    if kind == _ERROR:
+        return Unusable(text, f"the cell holds the error {text[:20]!r}")
+    if kind == _NOT_CALCULATED:
+        return _UNCALCULATED
+    with suppress(ValueError):
+        return datetime.datetime.fromisoformat(text)
+    return text
+
+
+class SheetGrid(Grid):
+    """The cells below one of a sheet's rows. Its columns are those that hold something in or below that row."""
+
+    def __init__(self, sheet: Sheet, header: int) -> None:
+        self._sheet, self._top = sheet, header + 1
+        heads = sheet.cells_of(header)
+        self._below = np.arange(heads[-1] + 1, len(sheet.columns))
+        self._numbers = np.unique(sheet.columns[heads[0] :])
+        self._made: dict[int, Cells] = {}
+        self.header = [""] * len(self._numbers)
+        labels = sheet.labels(heads)
+        for index, value in zip(self._indices(heads), sheet.values(heads) if labels is None else labels, strict=True):
+            self.header[index] = cell_text(value)
+
+    def column(self, index: int) -> Cells:
+        if index not in self._made:
+            self._sheet.warn_of_zeros(cells := self._cells(index))
+            self._made[index] = self._laid_out(index, self._sheet.values(cells))
+        return self._made[index]
+
+    def shown(self, index: int) -> Cells:
+        labels = self._sheet.labels(self._cells(index))
+        return self.column(index) if labels is None else self._laid_out(index, labels)
+
+    def row(self, position: int) -> dict[int, Any]:
+        cells = self._sheet.cells_of(self._top + position)
+        return dict(zip(self._indices(cells), self._sheet.values(cells).tolist(), strict=True))
+
+    def merged_into(self, index: int) -> list[int]:
+        return [position for first, end in self._merges(index) for position in range(first + 1, end)]
+
+    @cached_property
+    def _by_column(self) -> tuple[Array, Array]:
+        order = self._below[np.argsort(self._sheet.columns[self._below], kind="stable")]
+        return order, np.append(np.searchsorted(self._sheet.columns[order], self._numbers), len(order))
+
+    def _cells(self, index: int) -> Array:
+        order, starts = self._by_column
+        return order[starts[index] : starts[index + 1]]
+
+    def _indices(self, cells: Array) -> list[int]:
+        return list(np.searchsorted(self._numbers, self._sheet.columns[cells]).tolist())
+
+    def _laid_out(self, index: int, values: Array) -> list[Any]:
+        column = np.full(len(self._sheet.rows) - self._top, "", object)
+        column[self._sheet.positions[self._cells(index)] - self._top] = values
+        for first, end in self._merges(index):
+            column[first:end] = column[first : first + 1]
+        return list(column.tolist())
+
+    def _merges(self, index: int) -> list[tuple[int, int]]:
+        """The ranges of positions that a cell of this column is merged down over. They never overlap."""
+        rows, number, done, ranges = self._sheet.rows[self._top :], self._numbers[index], 0, []
+        for top, bottom in sorted((top, bottom) for (top, left), (bottom, _) in self._sheet.merged if left == number):
+            first, end = int(np.searchsorted(rows, top)), int(np.searchsorted(rows, bottom, "right"))
+            if done <= first < end - 1 and rows[first] == top:
+                ranges.append((first, done := end))
+        return ranges

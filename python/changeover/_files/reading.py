@@ -1,0 +1,62 @@
+"""An account of what was read: which column served as what, in which unit, and what was left out."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from .._errors import show
+from .._model.wording import listed
+
+
+class Alternative(NamedTuple):
+    """Another column that could serve."""
+
+    role: str
+    column: str
+    flag: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    source: str
+    sheet: str | None = None
+    columns: dict[str, str] = field(default_factory=dict)
+    """The heading of each role."""
+    unit: str | None = None
+    alternatives: list[Alternative] = field(default_factory=list)
+    ignored_columns: list[str] = field(default_factory=list)
+    ignored_sheets: list[str] = field(default_factory=list)
+    skipped_rows: dict[int, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether nothing was left out."""
+        return not (self.ignored_columns or self.ignored_sheets or self.skipped_rows)
+
+    def data(self) -> dict[str, Any]:
+        """As plain JSON data of its own."""
+        plain = {name: value.copy() if isinstance(value, list | dict) else value for name, value in vars(self).items()}
+        return plain | {
+            "alternatives": [alternative._asdict() for alternative in self.alternatives],
+            "skipped_rows": [{"row": row, "reason": reason} for row, reason in sorted(self.skipped_rows.items())],
+        }
+
+    def lines(self, title: str = "Read") -> list[tuple[str, str]]:
+        """For the summary."""
+        parts = [", ".join(f"{role} from {show(heading)}" for role, heading in self.columns.items()), *self.notes]
+        parts.append(f"times in {self.unit}" if self.unit else "times have no unit")
+        lines = [(title, f"{self.source}: {'; '.join(filter(None, parts))}")]
+        left_out = {
+            "column": [show(name) for name in self.ignored_columns],
+            "row": [f"{row} ({reason})" for row, reason in sorted(self.skipped_rows.items())],
+            "sheet": [show(name) for name in self.ignored_sheets],
+        }
+        if not self.is_whole:
+            kinds = (f"{kind}{'s' * (len(names) > 1)} {listed(names, 12)}" for kind, names in left_out.items() if names)
+            lines.append(("Left out", "; ".join(kinds)))
+        if self.alternatives:
+            others = [f"{show(column)} as the {role} ({flag})" for role, column, flag in self.alternatives]
+            lines.append(("Could serve", listed(others, 4)))
+        return lines
