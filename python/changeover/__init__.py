@@ -1,4 +1,4 @@
-"""Split jobs over identical machines when every change of job class costs a setup, with a proved lower bound."""
+"""Plan jobs on machines when every change of job class costs a setup, with a proved lower bound."""
 
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 

@@ -22,20 +22,20 @@ class InputError(ChangeoverError, ValueError):
 class InvalidSchedule(ChangeoverError):
     """A plan breaks the rules. `faults` has one sentence for each breach."""
 
-    def __init__(self, faults: Sequence[str]) -> None:
+    def __init__(self, faults: Sequence[str], advice: str = "") -> None:
         super().__init__(faults)
-        self.faults = list(faults)
+        self.faults, self.advice = list(faults), advice
 
     def __str__(self) -> str:
-        return list_faults(self.faults, len(self.faults))
+        return list_faults(self.faults, len(self.faults)) + f"\n{self.advice}" * bool(self.advice)
 
 
 class Infeasible(ChangeoverError):
-    """No number of machines meets the deadline."""
+    """No machine can run some job, or no number of machines meets the deadline."""
 
 
 class Undecided(ChangeoverError):
-    """`decide` reached a limit before it had an answer."""
+    """`decide` or `fewest_machines` reached a limit before it had an answer."""
 
 
 def warn(message: str) -> None:

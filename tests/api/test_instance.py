@@ -52,7 +52,7 @@ def test_whole_numbers_of_any_type_give_integers(kind):
         ({"durations": [7, 10**400, 4, 9]}, r"durations\[1\].*2\^62"),
         ({"durations": np.array([7, 2**63, 4, 9], "u8")}, r"durations\[1\].*2\^62"),
         ({"durations": [2**61, 2**61, 0, 0]}, r"2\^62"),
-        ({"durations": np.ones((2, 2))}, "flat array"),
+        ({"durations": np.ones((2, 2, 2))}, "flat array"),
         ({"durations": np.ma.array([1, 2, 3, 4], mask=[0, 1, 0, 0])}, r"durations\[1\] is masked"),
         ({"durations": np.arange(4).astype("m8[M]")}, "numbers or lengths of time"),
         ({"durations": range(10**12)}, "50 million"),
@@ -161,10 +161,10 @@ def test_a_search_closed_only_in_ticks_is_not_called_optimal():
     assert result.makespan == pytest.approx(0.2 + 1 / 3 + 2 / 7, rel=1e-15)
 
 
-def test_offline_solving_refuses_releases_and_missing_machines():
+def test_the_papers_methods_refuse_releases_and_missing_machines():
     timed = co.Instance(**GOOD, releases=[0, 1, 2, 3])
-    for call in (co.solve, reference.solve, lambda i: co.decide(i, 20), lambda i: co.fewest_machines(i, 20)):
-        with pytest.raises(co.InputError, match="simulate"):
+    for call in (lambda i: co.solve(i, method="block"), reference.solve, lambda i: co.decide(i, 20)):
+        with pytest.raises(co.InputError, match="does not model release times"):
             call(timed)
     for call in (co.solve, co.lower_bound, co.simulate):
         with pytest.raises(co.InputError, match="machines"):

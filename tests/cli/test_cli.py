@@ -34,6 +34,9 @@ def test_the_summary_and_the_json(run):
         "lower_bound": 16,
         "gap": 0,
         "is_optimal": True,
+        "tardiness": 0,
+        "tardiness_bound": 0,
+        "setup_time": 6,
         "stop_reason": "optimal",
         "machines": 2,
     }
@@ -112,11 +115,11 @@ def test_check_scores_a_hand_made_plan_and_names_each_fault(run):
 def test_generate_is_seeded_and_simulate_plays_it(run):
     assert run("generate --seed 1").out == run("generate --seed 1").out != run("generate --seed 2").out
     run("generate --load 0.5 -s 23 -o stream.csv")
-    assert "simulate" in run("solve stream.csv -m 4", 2).err
+    assert run.data("solve stream.csv -m 4")["makespan"] <= run.data("simulate stream.csv -m 4")["makespan"]
     out = run("simulate stream.csv -m 4 --policy batch -o plan.csv").out
     assert all(words in out for words in ("Makespan", "Lower bound", "Mean wait", "Longest wait", "Setups"))
     checked = run("check stream.csv plan.csv -m 4").out
-    assert set(checked[checked.index("100 jobs") :].splitlines()) - set(out.splitlines()) == {"Plan         valid"}
+    assert "Plan         valid" in checked and checked[checked.index("Setups") :] == out[out.index("Setups") :]
 
 
 def test_standard_input_an_ascii_locale_and_a_closed_pipe():

@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 
 import changeover as co
 from changeover._api.instance import instance_of, problem_of
+from changeover._files.cells.table_writer import Dialect
 from changeover._files.origin import Origin
 from support import shop
 
@@ -57,7 +58,7 @@ def labelled(draw):
     durations, setup = [draw(times) for _ in ids], {label: draw(times) for label in classes}
     releases = [draw(times) for _ in ids] if draw(st.booleans()) else None
     instance = co.Instance(durations, classes, machines=2, setup=setup, ids=ids, releases=releases)
-    unit, origin = draw(st.sampled_from([(None, Origin()), ("min", Origin(separator=";", decimal=","))]))
+    unit, origin = draw(st.sampled_from([(None, Origin()), ("min", Origin(dialect=Dialect(";", ",")))]))
     return instance_of(replace(problem_of(instance), unit=unit), origin)
 
 

@@ -1,6 +1,9 @@
 """The public names. They check arguments and hand plain records down to the layers that do the work."""
 
 from .._errors import ChangeoverError, Infeasible, InputError, InvalidSchedule, Undecided
+from .._model.calendar import Calendar
+from .._model.changeovers import Changeovers
+from .._model.machines import Machine
 from .._online.scheduler import Start
 from .._solving.options import Progress
 from .instance import Instance
@@ -11,13 +14,16 @@ from .schedule import Schedule, Setup
 from .solving import decide, fewest_machines, lower_bound, solve, solve_many
 
 __all__ = [
+    "Calendar",
     "ChangeoverError",
+    "Changeovers",
     "Fleet",
     "Infeasible",
     "InputError",
     "Instance",
     "Interrupted",
     "InvalidSchedule",
+    "Machine",
     "OnlineScheduler",
     "Progress",
     "Result",

@@ -12,17 +12,25 @@ from .._errors import InputError, show
 from .._files.origin import Origin
 from .._files.spelling import Spelling
 from .._model import checked
+from .._model.calendar import Calendar
+from .._model.changeovers import Changeovers
+from .._model.machines import MachinesArgument
 from .._model.problem import ARGUMENTS, Problem
 from .._model.setups import SetupArgument
 from .._model.values import Array, Label, Number
 
 
 class Instance:
-    """Jobs with a duration and a class, for identical machines that need a setup whenever the class changes.
+    """Jobs with a duration and a class, for machines that need a setup whenever the class changes.
 
-    `setup` is one number, or a mapping from class to number. `ids` default to positions. `releases` are the times at
-    which jobs arrive, for `simulate`. Times may be timedeltas, which count in seconds. An instance is immutable
-    and keeps its own copy of the data.
+    `durations` has one time for each job, or a row with one for each machine and `None` where it cannot run.
+    `machines` is a number, or a list of names or `Machine`s. `changeovers` gives the time from class to class, and
+    `setup` (one number, or a mapping from class to number) is paid wherever that says nothing. `whole` is `True` or
+    the classes whose jobs must run back to back on one machine. No job starts before its entry in `releases`, each
+    should end by its entry in `due` (or `None`), and `weights` say what its lateness counts.
+
+    `ids` default to positions. Times may be timedeltas, which count in seconds. An instance is immutable and keeps its
+    own copy of the data.
     """
 
     def __init__(
@@ -30,17 +38,22 @@ class Instance:
         durations: Iterable[Any],
         classes: Iterable[Any],
         *,
-        machines: int | None = None,
-        setup: SetupArgument,
+        machines: MachinesArgument | None = None,
+        setup: SetupArgument | None = None,
         ids: Iterable[Any] | None = None,
         releases: Iterable[Any] | None = None,
+        changeovers: Any = None,
+        whole: bool | Iterable[Any] | None = None,
+        due: Iterable[Any] | None = None,
+        weights: Iterable[Any] | None = None,
     ) -> None:
-        self._problem = Problem.checked(durations, classes, machines=machines, setup=setup, ids=ids, releases=releases)
-        self._origin = Origin()
+        given = (durations, classes, machines, setup, ids, releases, changeovers, whole, due, weights)
+        arguments: dict[str, Any] = dict(zip(ARGUMENTS, given, strict=True))
+        self._problem, self._origin = Problem.checked(**arguments), Origin()
 
     @property
     def durations(self) -> Array:
-        """Each job's duration."""
+        """Each job's duration, or its row of them, with NaN where it cannot run."""
         return self._problem.jobs.durations
 
     @property
@@ -49,12 +62,12 @@ class Instance:
         return self._problem.jobs.classes
 
     @property
-    def machines(self) -> int | None:
-        """The number of machines, if given."""
-        return self._problem.machines.count
+    def machines(self) -> Any:
+        """As given: their number, a list of them, or `None`."""
+        return self._problem.machines.argument
 
     @property
-    def setup(self) -> Number | Mapping[Label, Number]:
+    def setup(self) -> Number | Mapping[Label, Number] | None:
         """The setup time, or a read-only mapping from class to setup time."""
         given = self._problem.setups.given
         return MappingProxyType(given) if isinstance(given, dict) else given
@@ -68,6 +81,26 @@ class Instance:
     def releases(self) -> Array | None:
         """Each job's release time, if given."""
         return self._problem.jobs.releases
+
+    @property
+    def changeovers(self) -> Changeovers | None:
+        """The table of changeovers, in whichever form it was given."""
+        return self._problem.setups.table
+
+    @property
+    def whole(self) -> bool | tuple[Label, ...] | None:
+        """`True`, or the classes that must stay whole, if any."""
+        return self._problem.whole
+
+    @property
+    def due(self) -> Array | None:
+        """Each job's due time, with NaN for a job that has none, if given."""
+        return self._problem.jobs.due
+
+    @property
+    def weights(self) -> Array | None:
+        """What a unit of each job's lateness counts, if given."""
+        return self._problem.jobs.weights
 
     @property
     def unit(self) -> str | None:
@@ -87,12 +120,21 @@ class Instance:
         if changes.keys() <= {"machines"}:
             return instance_of(problem.with_machines(changes.get("machines", self.machines)), self._origin)
         origin = self._origin
-        if not changes.keys() <= {"machines", "setup"}:  # the file's timestamps may no longer be these jobs'
-            origin = dataclasses.replace(origin, arrivals=None)
-        return instance_of(Problem.checked(**problem.arguments() | changes, unit=problem.unit), origin)
+        if not changes.keys() <= {
+            "machines",
+            "setup",
+            "changeovers",
+            "whole",
+        }:  # these may no longer be the file's jobs
+            origin = dataclasses.replace(
+                origin,
+                arrivals=None,
+                own_columns={} if "durations" in changes or "ids" in changes else origin.own_columns,
+            )
+        return instance_of(problem.with_arguments(**changes), origin)
 
     def write(self, path: str | PathLike[str]) -> None:
-        """Save as JSON, CSV, TSV or xlsx, by the file's suffix. Only JSON holds the number of machines."""
+        """Save as JSON, CSV, TSV or xlsx, by the file's suffix. Only JSON holds machines, tables and due dates."""
         from .._files.writers import write_instance
 
         write_instance(self._problem, self._origin, path)
@@ -102,19 +144,34 @@ class Instance:
         cls,
         frame: Any,
         *,
-        machines: int | None = None,
+        machines: Any = None,
         setup: SetupArgument | None = None,
         columns: Mapping[str, str | None] | None = None,
         decimal: str | None = None,
         clock: str | None = None,
         unit: str | None = None,
         dates: str | None = None,
+        changeovers: Any = None,
+        rates: str | PathLike[str] | None = None,
+        whole: bool | Iterable[Any] | None = None,
+        due: bool = False,
+        calendar: Calendar | None = None,
     ) -> Instance:
         """The instance in a pandas, Polars or Arrow table. Columns are found as `read` finds them."""
-        from .._files.instance_reader import Request, from_frame
+        from .._files.instance_reader import from_frame
+        from .._files.request import Request
 
-        spelling = Spelling(decimal=decimal, clock=clock, unit=unit, dates=dates)
-        request = Request(machines=machines, setup=setup, columns=columns, spelling=spelling)
+        spelling = Spelling(decimal=decimal, clock=clock, unit=unit, dates=dates, calendar=calendar)
+        request = Request(
+            machines=machines,
+            setup=setup,
+            columns=columns,
+            spelling=spelling,
+            changeovers=changeovers,
+            rates=rates,
+            whole=whole,
+            due=due,
+        )
         return instance_of(*from_frame(frame, request))
 
     def __len__(self) -> int:
@@ -122,8 +179,9 @@ class Instance:
 
     def __repr__(self) -> str:
         setup = "per class" if isinstance(self.setup, Mapping) else self.setup
-        classes = len(self._problem.jobs.class_labels)
-        return f"<Instance: {len(self)} jobs, {classes} classes, machines {self.machines}, setup {setup}>"
+        classes, machines = len(self._problem.jobs.class_labels), self._problem.machines.count
+        more = "".join(f", {trait}" for trait in self._problem.traits)
+        return f"<Instance: {len(self)} jobs, {classes} classes, machines {machines}, setup {setup}{more}>"
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance):
@@ -131,7 +189,7 @@ class Instance:
         return self is other or self._problem.equals(other._problem)
 
     def __hash__(self) -> int:
-        return hash((self.machines, len(self), tuple(self.durations[:16].tolist())))
+        return hash((self._problem.machines.count, len(self), self._problem.jobs.codes[:64].tobytes()))
 
 
 def instance_of(problem: Problem, origin: Origin) -> Instance:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from os import PathLike
+from typing import Any
 
 from .._files.spelling import Spelling
+from .._model.calendar import Calendar
 from .._model.setups import SetupArgument
 from .instance import Instance, instance_of
 
@@ -13,7 +15,7 @@ from .instance import Instance, instance_of
 def read(
     path: str | PathLike[str],
     *,
-    machines: int | None = None,
+    machines: Any = None,
     setup: SetupArgument | None = None,
     columns: Mapping[str, str | None] | None = None,
     sheet: str | int | None = None,
@@ -23,6 +25,11 @@ def read(
     clock: str | None = None,
     unit: str | None = None,
     dates: str | None = None,
+    changeovers: Any = None,
+    rates: str | PathLike[str] | None = None,
+    whole: bool | Iterable[Any] | None = None,
+    due: bool = False,
+    calendar: Calendar | None = None,
 ) -> Instance:
     """The instance in a CSV, TSV, xlsx, JSON or `.test_durations` file, or on standard input for "-".
 
@@ -31,11 +38,24 @@ def read(
     ("." or ",") and `clock` ("h:mm" or "mm:ss") settle ambiguous cells. `group_by` ("module", "class" or "directory")
     gives a test its class. `unit` (such as "min") is for durations that state none, and `dates` ("day-first" or
     "month-first") settles 01/02/2027. The instance's `reading` says what was made of the file.
-    """
-    from .._files.instance_reader import Request, read_instance
 
-    spelling = Spelling(encoding=encoding, decimal=decimal, clock=clock, unit=unit, dates=dates)
+    `machines`, `changeovers` and `rates` may be files with those tables. Where the machines or the setup are not
+    given, a workbook's own sheets serve. `due` reads the due and weight columns, and `calendar` their dates.
+    """
+    from .._files.instance_reader import read_instance
+    from .._files.request import Request
+
+    spelling = Spelling(encoding=encoding, decimal=decimal, clock=clock, unit=unit, dates=dates, calendar=calendar)
     request = Request(
-        machines=machines, setup=setup, columns=columns, sheet=sheet, group_by=group_by, spelling=spelling
+        machines=machines,
+        setup=setup,
+        columns=columns,
+        sheet=sheet,
+        group_by=group_by,
+        spelling=spelling,
+        changeovers=changeovers,
+        rates=rates,
+        whole=whole,
+        due=due,
     )
     return instance_of(*read_instance(path, request))

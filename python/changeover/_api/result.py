@@ -4,13 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from os import PathLike
 
 from .._errors import ChangeoverError, list_faults
+from .._files.origin import Origin
+from .._model.calendar import Calendar
+from .._model.clock import Clock
+from .._model.plan import Plan
 from .._model.values import Number
-from .._model.wording import format_time, quality, relative_gap
+from .._model.wording import relative_gap
 from .._solving.outcome import Outcome
-from .instance import Instance
+from .._views.verdicts import Proof, setups_line, verdicts
+from .instance import Instance, origin_of
 from .schedule import Schedule, plan_of, schedule_of
+
+_MOST_IN_NOTEBOOK = 2_000
+"""With more jobs, a notebook shows only the words."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,7 +28,7 @@ class Result:
 
     schedule: Schedule
     lower_bound: Number
-    """No schedule ends sooner."""
+    """No schedule with as little tardiness ends sooner."""
     bound_reason: str
     """Why not, in a sentence."""
     method: str
@@ -29,6 +38,15 @@ class Result:
     """In seconds."""
     stats: Mapping[str, int]
     """Counts of what the method did."""
+    tardiness_bound: Number = 0
+    """No schedule has less tardiness."""
+    tardiness_reason: str = ""
+    """Why not every job can be on time, if that is proved."""
+
+    @property
+    def tardiness(self) -> Number:
+        """The sum of each job's weight times its lateness."""
+        return self.schedule.tardiness
 
     @property
     def makespan(self) -> Number:
@@ -42,15 +60,39 @@ class Result:
 
     @property
     def is_optimal(self) -> bool:
-        """Whether the bound proves that no schedule is shorter."""
-        return self.makespan == self.lower_bound
+        """Whether the bounds prove that no schedule has less tardiness, or as little and an earlier end."""
+        return self.makespan == self.lower_bound and self.tardiness == self.tardiness_bound
+
+    def report(self, path: str | PathLike[str], *, calendar: Calendar | None = None) -> None:
+        """Write one HTML page that needs no network: the result, what was read, a Gantt chart and the run lists."""
+        from .page import write_page
+
+        write_page(*self._page_parts(calendar), path)
 
     def __str__(self) -> str:
-        verdict = quality(self.makespan, self.lower_bound, is_rounded=not plan_of(self.schedule).problem.ticks.is_exact)
-        return (
-            f"Makespan     {format_time(self.makespan)} ({verdict})\n"
-            f"Lower bound  {format_time(self.lower_bound)}: {self.bound_reason}"
-        )
+        return "\n".join(f"{name:13}{text}" for name, text in verdicts(plan_of(self.schedule), self._proof, Clock()))
+
+    def _repr_html_(self) -> str:
+        """For notebooks: the page, kept apart from the notebook's own."""
+        from html import escape
+
+        from .page import page_text
+
+        if len(self.schedule.instance) > _MOST_IN_NOTEBOOK:
+            return f"<pre>{escape(str(self))}</pre>"
+        text = escape(page_text(*self._page_parts(None)))
+        return f'<iframe title="Plan" sandbox="allow-scripts" style="width:100%;height:36rem;border:0" srcdoc="{text}"></iframe>'
+
+    @property
+    def _proof(self) -> Proof:
+        return Proof(self.lower_bound, self.bound_reason, self.tardiness_bound, self.tardiness_reason)
+
+    def _page_parts(
+        self, calendar: Calendar | None
+    ) -> tuple[Plan, Origin, list[tuple[str, str]], list[tuple[str, str]]]:
+        plan, origin = plan_of(self.schedule).with_calendar(calendar), origin_of(self.schedule.instance)
+        facts = [*verdicts(plan, self._proof, plan.problem.clock), setups_line(plan)]
+        return plan, origin, facts, origin.reading.lines() if origin.reading else []
 
 
 @dataclass(frozen=True, kw_only=True)

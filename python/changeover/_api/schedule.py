@@ -10,9 +10,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from .._errors import InputError, show
 from .._files.spelling import Spelling
 from .._model import checked
+from .._model.calendar import Calendar
 from .._model.plan import Plan
 from .._model.plan_faults import validate
 from .._model.values import Array, Label, Number
+from .._views.verdicts import plain_facts
 from .instance import Instance, instance_of, origin_of, problem_of
 
 if TYPE_CHECKING:
@@ -40,7 +42,10 @@ class Schedule:
     @classmethod
     def from_assignment(cls, instance: Instance, machine: Iterable[Any]) -> Schedule:
         """The schedule that runs job `j` on `machine[j]`, each class once and its jobs in input order."""
-        return schedule_of(Plan.checked(problem_of(instance), machine), instance)
+        plan = Plan.checked(problem_of(instance), machine)
+        if not plan.problem.is_plain:
+            validate(plan)
+        return schedule_of(plan, instance)
 
     @classmethod
     def read(
@@ -52,12 +57,20 @@ class Schedule:
         encoding: str | None = None,
         decimal: str | None = None,
         clock: str | None = None,
+        dates: str | None = None,
+        calendar: Calendar | None = None,
+        retime: bool = False,
     ) -> Schedule:
-        """A plan file for this instance, which needs at least ids and machines. Raises `InvalidSchedule` if wrong."""
+        """A plan file for this instance, which needs at least ids and machines. Raises `InvalidSchedule` if wrong.
+
+        Its dates are read through `calendar`. With `retime`, its times are worked out anew from the order of its rows.
+        """
         from .._files.plan_reader import read_plan
 
-        spelling = Spelling(encoding=encoding, decimal=decimal, clock=clock)
-        return schedule_of(read_plan(path, problem_of(instance), sheet, spelling).plan, instance)
+        spelling = Spelling(encoding=encoding, decimal=decimal, clock=clock, dates=dates)
+        return schedule_of(
+            read_plan(path, problem_of(instance).with_calendar(calendar), sheet, spelling, retime=retime).plan, instance
+        )
 
     @property
     def instance(self) -> Instance:
@@ -94,9 +107,21 @@ class Schedule:
         """The time that all setups take together."""
         return self._plan.setup_time
 
-    def jobs_on(self, machine: int) -> list[Label]:
-        """The ids of a machine's jobs, in running order."""
-        last = self._plan.problem.machines.last
+    @property
+    def tardiness(self) -> Number:
+        """The sum of each job's weight times its lateness."""
+        return self._plan.tardiness
+
+    @property
+    def late(self) -> list[Label]:
+        """The ids of the jobs that end after they are due, in the instance's order."""
+        return list(self._plan.problem.jobs.ids[self._plan.late_rows].tolist())
+
+    def jobs_on(self, machine: int | str) -> list[Label]:
+        """The ids of a machine's jobs, in running order. It is given by its position from 0, or a name that is text."""
+        last, names = self._plan.problem.machines.last, self._plan.problem.machines.names
+        if isinstance(machine, str) and names is not None:
+            machine = names.index(checked.choice("machine", machine, names))  # type: ignore[arg-type]
         if checked.integer("machine", machine, 0) > last:
             raise InputError(f"machine is {show(machine)}, but machines are numbered 0 to {last}")
         return self._plan.ids_on(int(machine))
@@ -105,11 +130,12 @@ class Schedule:
         """Check the times against the instance, trusting nothing. Raises `InvalidSchedule` with the faults."""
         validate(self._plan)
 
-    def write(self, path: str | PathLike[str]) -> None:
-        """Save as CSV, TSV, xlsx or JSON, by the file's suffix."""
+    def write(self, path: str | PathLike[str], *, calendar: Calendar | None = None) -> None:
+        """Save as CSV, TSV, xlsx or JSON, by the file's suffix. With a calendar, here or in `read`, it has dates."""
         from .._files.writers import write_plan
 
-        write_plan(self._plan, origin_of(self._instance), path)
+        plan = self._plan.with_calendar(calendar)
+        write_plan(plan, origin_of(self._instance), path, plain_facts(plan))
 
     def to_frame(self) -> Any:
         """The plan by machine and start, as a pandas frame, or else a Polars or Arrow one: whichever is installed."""
@@ -117,11 +143,11 @@ class Schedule:
 
         return plan_frame(self._plan)
 
-    def plot(self, ax: Axes | None = None) -> Axes:
+    def plot(self, ax: Axes | None = None, *, calendar: Calendar | None = None) -> Axes:
         """Draw a Gantt chart on `ax`, or on a new figure, and return the axes."""
         from .._views.chart import draw
 
-        return draw(self._plan, ax)
+        return draw(self._plan.with_calendar(calendar), ax)
 
     def __repr__(self) -> str:
         return f"<Schedule: {len(self._instance)} jobs, makespan {self.makespan}>"

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from .._errors import InputError, show
 from .._model.plan import Plan
 from .._model.values import Number
-from .._solving import partition
+from .._solving import engines
 from .._solving.fleet import find_fleet
 from .._solving.many import solve_each
 from .._solving.options import Options, Progress
@@ -36,7 +36,7 @@ def solve(
     initial: Schedule | None = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> Result:
-    """Find a short schedule, and prove a lower bound on the shortest.
+    """Find a schedule with the least tardiness, then the earliest end, and prove how close it is to the best.
 
     `method` is "auto", "block", "fptas", "greedy", "three_halves" or "exact", and `eps` the error that the guarantees
     of the first three allow. `time_limit` (seconds), `work_limit` (steps) and `gap` (a fraction) end the search early;
@@ -72,7 +72,7 @@ def decide(
     schedule ends by T. Raises `Undecided` at a limit.
     """
     options = Options(method="block", eps=eps, time_limit=time_limit, work_limit=work_limit, threads=threads)
-    plan = partition.decide(problem_of(instance), makespan, options)
+    plan = engines.decide(problem_of(instance), makespan, options)
     return None if plan is None else schedule_of(plan, instance)
 
 
@@ -81,11 +81,11 @@ def lower_bound(instance: Instance) -> Number:
     return quick_bound(problem_of(instance))
 
 
-def fewest_machines(instance: Instance, makespan: float | timedelta | str, **solve_options: Any) -> Fleet:
-    """How many machines it takes to end by `makespan`. The instance's own number is ignored.
+def fewest_machines(instance: Instance, makespan: float | timedelta | str | None = None, **solve_options: Any) -> Fleet:
+    """How many like machines it takes to end by `makespan` with no job late. The instance's own number is ignored.
 
     With `method="exact"` the two counts are equal. `time_limit` is for the whole call, `work_limit` for each number of
-    machines that is tried. Raises `Infeasible` if one job with its setup takes longer than `makespan`.
+    machines that is tried. Raises `Infeasible` if no number is enough.
     """
     options = Options.from_keywords(solve_options, without=("initial",))
     try:
@@ -119,7 +119,7 @@ def solve_many(
 
 def _solve(instance: Instance, options: Options) -> Result:
     try:
-        return result_of(partition.solve(problem_of(instance), options), instance)
+        return result_of(engines.solve(problem_of(instance), options), instance)
     except CutShort as stop:
         raise Interrupted(result_of(stop.outcome, instance)) from None
 

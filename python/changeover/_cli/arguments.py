@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import argparse
+import os
+import re
+from contextlib import suppress
 from typing import Any, NoReturn
 
 from .._core import __version__
@@ -13,10 +16,12 @@ from .._model.units import CLOCKS, SECONDS, AmbiguousClock, parse_span
 _EXAMPLES = {
     "solve": """\
   changeover solve orders.xlsx -m 4 -s 30 -o plan.xlsx --gantt plan.png
+  changeover solve plant.xlsx --due --start "2027-01-04 06:00"
   changeover solve orders.csv -s 30 --deadline 8h        how many machines?
   changeover solve .test_durations -m 8 -s 20 --shard 3 > shard.txt""",
     "simulate": "  changeover simulate requests.csv -m 4 -s 23",
     "check": "  changeover check orders.xlsx plan.xlsx -m 4 -s 30",
+    "template": "  changeover template plant.xlsx && changeover solve plant.xlsx",
     "generate": "  changeover generate --jobs 200 --classes 15 -m 6 | changeover solve -",
 }
 
@@ -38,6 +43,25 @@ def _time(text: str) -> int | float | str:
         raise argparse.ArgumentTypeError(f"{show(text)} is not a time such as 12.5, 30min or 1:30:00") from None
 
 
+def _moment(text: str) -> int | float | str:
+    """A time, or a date, which is read once the calendar is known."""
+    return text if re.match(r"\d{4}-\d\d-", text) else _time(text)
+
+
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",") if name.strip()]
+
+
+def _machines(text: str) -> int | str | list[str]:
+    with suppress(ValueError):
+        return int(text)
+    if os.path.exists(text):
+        return text
+    if "," in text and len(_names(text)) and not re.fullmatch(r"\d{1,3},\d{3}", text):
+        return _names(text)
+    raise argparse.ArgumentTypeError(f"{show(text)} is not a whole number, a list of names such as A,B,C, or a file")
+
+
 def _column(text: str) -> tuple[str, str | None]:
     role, equals, name = text.partition("=")
     if not equals:
@@ -47,10 +71,27 @@ def _column(text: str) -> tuple[str, str | None]:
 
 def _add_reading(command: argparse.ArgumentParser) -> None:
     command.add_argument("file", metavar="FILE", help="CSV, TSV, xlsx, JSON or .test_durations; - for standard input")
-    command.add_argument("-m", "--machines", type=int, metavar="N", help="the number of machines")
+    command.add_argument(
+        "-m",
+        "--machines",
+        type=_machines,
+        metavar="N",
+        help="their number, their names as A,B,C, or a file with their table",
+    )
     command.add_argument(
         "-s", "--setup", type=_time, metavar="X", help="the setup time: 30min, or 30 in the file's unit"
     )
+    add = command.add_argument_group("the plant (a workbook's own sheets serve if -m or -s is missing)").add_argument
+    add("--changeovers", metavar="FILE", help="a table of times from class to class, square or as a list")
+    add("--rates", metavar="FILE", help="a table of quantity per unit of time, by class and machine")
+    add(
+        "--whole", nargs="?", const=True, type=_names, metavar="A,B", help="keep these classes, or all, in one run each"
+    )
+    add("--due", action="store_true", help="plan by the due column, and a weight column if there is one")
+    add = command.add_argument_group("the calendar").add_argument
+    add("--start", metavar="DATE", help="when the plan starts, as in '2027-01-04 06:00'; times are then dates")
+    add("--hours", action="append", metavar="HOURS", help="such as 'Mon-Fri 06:00-22:00'; may be repeated")
+    add("--holiday", action="append", metavar="DATE", help="a day on which no shift begins; may be repeated")
     add = command.add_argument_group("reading the file").add_argument
     add(
         "--column",
@@ -58,7 +99,10 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
         type=_column,
         action="append",
         metavar="OURS=THEIRS",
-        help="which column is the id, class, duration, setup, release or quantity; OURS= for none",
+        help=(
+            "which column is the id, class, duration, setup, release, quantity, due, weight or machines, or such "
+            "as changeovers.from; OURS= for none"
+        ),
     )
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
     add("--encoding", metavar="NAME", help="such as cp1250, for text that is neither Unicode nor Western")
@@ -85,6 +129,7 @@ def _add_writing(command: argparse.ArgumentParser) -> Any:
     group = command.add_argument_group("results")
     group.add_argument("-o", "--output", metavar="PLAN", help="write the plan as .csv, .tsv, .xlsx or .json")
     group.add_argument("--gantt", metavar="PICTURE", help="draw the plan as .png, .svg or .pdf")
+    group.add_argument("--report", metavar="PAGE", help="write one .html page with the chart and the run lists")
     printing = group.add_mutually_exclusive_group()
     printing.add_argument("--json", action="store_true", help="print one JSON object, not the summary")
     return printing
@@ -95,7 +140,7 @@ def parser() -> argparse.ArgumentParser:
     style: dict[str, Any] = {"formatter_class": argparse.RawDescriptionHelpFormatter, "allow_abbrev": False}
     top = _Parser(
         prog="changeover",
-        description="Split jobs over identical machines when every change of class costs a setup.",
+        description="Plan jobs on machines when every change of class costs a setup.",
         epilog="examples:\n"
         + "\n".join(_EXAMPLES.values())
         + "\n\nexit codes: 0 done, 1 invalid plan or missed deadline, 2 bad input,\n130 interrupted",
@@ -111,7 +156,12 @@ def parser() -> argparse.ArgumentParser:
 
     solve = command("solve", "plan the jobs, and prove how good the plan is")
     _add_reading(solve)
-    solve.add_argument("--deadline", type=_time, metavar="T", help="end by then; without -m, find the fewest machines")
+    solve.add_argument(
+        "--deadline", type=_moment, metavar="T", help="end by then; without -m, find the fewest machines"
+    )
+    add = solve.add_argument_group("planning again").add_argument
+    add("--from", dest="plan", metavar="PLAN", help="an earlier plan, of which what began before --now stays")
+    add("--now", type=_moment, metavar="TIME", help="a time, or with --start a date")
     _add_searching(solve)
     _add_writing(solve).add_argument("--shard", type=int, metavar="I", help="print only the ids on machine I, from 0")
 
@@ -125,8 +175,13 @@ def parser() -> argparse.ArgumentParser:
     _add_reading(check)
     check.add_argument("plan", metavar="PLAN", help="a plan with at least the columns id and machine")
     check.add_argument("--plan-sheet", metavar="NAME", help="the plan's sheet, if its workbook has several")
+    check.add_argument("--retime", action="store_true", help="work the times out anew from the order of the rows")
+    check.add_argument("--now", type=_moment, metavar="TIME", help="jobs that began before this need not be in FILE")
     _add_searching(check)
     _add_writing(check)
+
+    template = command("template", "write a small plant as a workbook to start from")
+    template.add_argument("file", metavar="FILE", help="a new .xlsx file")
 
     add = command("generate", "write a seeded instance to try").add_argument
     add("-n", "--jobs", type=int, default=100, metavar="N", help="the number of jobs (100)")

@@ -2,33 +2,35 @@
 
 from __future__ import annotations
 
-import json
+import shlex
 from argparse import Namespace
 from dataclasses import replace
 from typing import Any
 
 from .._api.instance import problem_of
-from .._errors import InputError, InvalidSchedule, printable
+from .._errors import InputError, printable
+from .._files.earlier_plan import earlier_plan
+from .._files.instance_json import instance_json
 from .._files.instance_reader import warn_if_bare
 from .._files.origin import with_arrivals
-from .._files.plan_reader import PlanFile, read_plan
-from .._files.spelling import Spelling
-from .._files.writers import instance_json
+from .._files.plan_reader import read_rows
+from .._files.template import write_template
 from .._model.conversion import in_unit
 from .._model.problem import Problem
 from .._model.values import Number
 from .._model.wording import format_time
 from .._online.simulation import play
+from .._solving.engines import solve
 from .._solving.fleet import check_deadline, find_fleet
 from .._solving.outcome import CutShort, Outcome
-from .._solving.partition import solve
 from .._solving.quick_bound import quick_bound
+from .._solving.replan import replan
+from .._views.verdicts import Proof
+from .check import check
 from .generate import generate
-from .inputs import check_outputs, read_problem, search_options, spelling_of
-from .report import Findings, check_shard, report
+from .inputs import check_outputs, read_problem, search_options, with_either_spelling
+from .report import Answer, Findings, check_shard, proof_of, report
 from .terminal import DONE, FAILED, INTERRUPTED, live_progress, say
-
-Answer = tuple[int, str | bytes]
 
 _RELEASE_REASON = "no schedule ends sooner, even knowing every release in advance"
 
@@ -36,15 +38,32 @@ _RELEASE_REASON = "no schedule ends sooner, even knowing every release in advanc
 def _solve(arguments: Namespace) -> Answer:
     options, deadline = search_options(arguments), arguments.deadline
     problem, origin = read_problem(arguments)
-    wants_fleet = deadline is not None and arguments.machines is None
+    wants_fleet = (
+        deadline is not None
+        and arguments.machines is None
+        and problem.machines.listed is None
+        and problem.has_like_machines
+    )
+    wants_fleet |= problem.machines.count is None and problem.jobs.due is not None
+    earlier, now, reading = None, 0.0, None
+    if (arguments.plan is None) != (arguments.now is None):
+        raise InputError("--from PLAN and --now TIME go together")
+    if arguments.plan is not None:
+        warn_if_bare("time --now", arguments.now, problem, origin)
+        rows = with_either_spelling(arguments, lambda spelling: read_rows(arguments.plan, problem, None, spelling))
+        check_outputs(arguments, rows.identity)
+        if problem.machines.count is None:
+            problem = problem.with_machines(rows.machine_count or int(rows.machines.max(initial=0)) + 1)
+        earlier, now, reading, wants_fleet = (
+            earlier_plan(rows, problem),
+            problem.time("--now", arguments.now),
+            rows.account(problem),
+            False,
+        )
     if arguments.shard is not None:
         check_shard(problem.with_machines(None) if wants_fleet else problem, arguments.shard)
         if options.time_limit is not None:
             say("warning: with --time-limit, shards that each compute the plan may disagree; use --work-limit")
-    if problem.jobs.releases is not None:
-        raise InputError(
-            "these jobs have release times: use 'changeover simulate', or drop them with --column release="
-        )
     if deadline is not None:
         warn_if_bare("deadline", deadline, problem, origin)
         deadline = check_deadline(problem, deadline, "--deadline")
@@ -56,7 +75,11 @@ def _solve(arguments: Namespace) -> Answer:
                 outcome, least = find_fleet(problem, deadline, replace(options, progress=progress))
                 found, fields["machines_lower_bound"] = outcome.plan.problem.machines.count, least
                 proof = "fewer cannot" if least == found else f"at least {least:,} are needed"
-                lines = [("Machines", f"{found:,} to end by {format_time(deadline, problem.unit)} ({proof})")]
+                aims = [] if deadline is None else [f"end by {_when(problem, deadline)}"]
+                aims += ["keep every due date"] * (problem.jobs.due is not None)
+                lines = [("Machines", f"{found:,} to {' and '.join(aims)} ({proof})")]
+            elif earlier is not None:
+                outcome = replan(problem, earlier, now, replace(options, progress=progress))
             else:
                 outcome = solve(problem, replace(options, progress=progress))
         code = DONE
@@ -64,20 +87,33 @@ def _solve(arguments: Namespace) -> Answer:
         outcome, code = stop.outcome, INTERRUPTED
     say(f"{outcome.method}: {outcome.stop_reason.replace('_', ' ')} after {outcome.runtime:.2f} s")
     if deadline is not None and not wants_fleet:
-        lines = [("Deadline", f"{format_time(deadline, problem.unit)} {_verdict(outcome, deadline)}")]
+        lines = [("Deadline", f"{_when(problem, deadline)} {_verdict(outcome, deadline)}")]
         if outcome.plan.makespan > deadline:
             say(f"error: the deadline of {lines[0][1]}")
             code = code or FAILED
+    if earlier is not None:
+        fields |= (counts := {name: outcome.stats[name] for name in ("kept", "moved", "added", "dropped")})
+        when, told = (
+            problem.clock.moment(now, is_end=False),
+            "{kept:,} had begun and stay; {moved:,} moved, {added:,} added, {dropped:,} dropped",
+        )
+        lines.append(("Replanned", f"from {when}: {told.format(**counts)}"))
     fields = {"stop_reason": outcome.stop_reason} | fields
-    findings = Findings(outcome.plan, outcome.lower_bound, outcome.bound_reason, lines, fields)
+    findings = Findings(outcome.plan, proof_of(outcome), lines, fields, reading)
     return code, report(arguments, origin, findings)
+
+
+def _when(problem: Problem, time: Number) -> str:
+    return problem.clock.moment(time) if problem.calendar else problem.clock.length(time)
 
 
 def _verdict(outcome: Outcome, deadline: Number) -> str:
     if outcome.plan.makespan <= deadline:
         return "is met"
     if outcome.lower_bound > deadline:
-        return "is not met, and cannot be on this many machines"
+        return "is not met, and cannot be on this many machines" + " without more lateness" * (
+            outcome.plan.problem.jobs.due is not None
+        )
     return "is not met; a longer search (--time-limit) may yet meet it"
 
 
@@ -91,48 +127,16 @@ def _simulate(arguments: Namespace) -> Answer:
         ("Longest wait", format_time(max_wait, problem.unit)),
     ]
     fields = {"stop_reason": "finished", "mean_wait": mean_wait, "max_wait": max_wait, "setups": plan.setup_count}
-    return DONE, report(arguments, origin, Findings(plan, quick_bound(problem), _RELEASE_REASON, lines, fields))
+    return DONE, report(arguments, origin, Findings(plan, Proof(quick_bound(problem), _RELEASE_REASON), lines, fields))
 
 
-def _check(arguments: Namespace) -> Answer:
-    options = search_options(arguments)
-    if arguments.file == arguments.plan == "-":
-        raise InputError("FILE and PLAN cannot both be standard input")
-    problem, origin = read_problem(arguments)
-    try:
-        plan, identity, reading = _read_plan(arguments, problem)
-    except InvalidSchedule as invalid:
-        if arguments.json:
-            return FAILED, json.dumps({"is_valid": False, "faults": invalid.faults}) + "\n"
-        return FAILED, "The plan is invalid:\n" + "".join(f"  {printable(fault)}\n" for fault in invalid.faults)
-    check_outputs(arguments, identity)
-    verdict = "valid"
-    if problem.jobs.releases is None:
-        best = solve(plan.problem, options)
-        bound, reason, shortest = best.lower_bound, best.bound_reason, best.plan.makespan
-        if shortest < plan.makespan:
-            saving = 1 - shortest / plan.makespan
-            verdict += f"; 'changeover solve' ends at {format_time(shortest)}, {saving:.1%} sooner"
-    else:
-        bound, reason = quick_bound(plan.problem), _RELEASE_REASON
-    findings = Findings(
-        replace(plan, known_bound=bound), bound, reason, [("Plan", verdict)], {"is_valid": True}, reading
+def _template(arguments: Namespace) -> Answer:
+    write_template(arguments.file)
+    command = printable(f"changeover solve {shlex.quote(arguments.file)} --due --start '2027-01-04 06:00'")
+    return (
+        DONE,
+        f"Put your own orders, machines, changeovers and rates in its sheets. To try it as it is:\n  {command}\n",
     )
-    return DONE, report(arguments, origin, findings)
-
-
-def _read_plan(arguments: Namespace, problem: Problem) -> PlanFile:
-    """The flags describe FILE. They go to PLAN only if it cannot be read without, since we write plans our own way."""
-    spelling = spelling_of(arguments)
-    try:
-        return read_plan(arguments.plan, problem, arguments.plan_sheet, Spelling())
-    except (InputError, InvalidSchedule) as first:
-        if arguments.plan == "-" or spelling == Spelling():
-            raise
-        try:
-            return read_plan(arguments.plan, problem, arguments.plan_sheet, spelling)
-        except (InputError, InvalidSchedule):
-            raise first from None
 
 
 def _generate(arguments: Namespace) -> Answer:
@@ -146,4 +150,4 @@ def _generate(arguments: Namespace) -> Answer:
     return DONE, ""
 
 
-COMMANDS = {"solve": _solve, "simulate": _simulate, "check": _check, "generate": _generate}
+COMMANDS = {"solve": _solve, "simulate": _simulate, "check": check, "template": _template, "generate": _generate}

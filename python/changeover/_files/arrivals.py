@@ -9,8 +9,9 @@ from .._errors import InputError, show
 from .._model.values import Array
 from .cells.table import Grid, Table
 from .columns.headings import Vocabulary, timestamp_columns
-from .columns.jobs import Scale
-from .columns.releases import holds_dates, read_releases
+from .columns.moments import holds_dates
+from .columns.releases import read_releases
+from .columns.scale import Scale
 from .columns.times import TimeReader
 from .spelling import Spelling
 

@@ -41,6 +41,10 @@ class Source(NamedTuple):
     identity: Identity
     data: bytes
 
+    @property
+    def is_workbook(self) -> bool:
+        return self.data.startswith(b"PK\x03\x04")
+
 
 def _fingerprint(data: bytes) -> tuple[int, int]:
     return len(data), zlib.crc32(data)

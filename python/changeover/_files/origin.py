@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from .._model.problem import Problem
 from .cells.table_writer import Dialect
@@ -16,12 +16,14 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Origin:
-    source: Identity | None = None
-    """The file that no plan may replace."""
+    sources: tuple[Identity, ...] = ()
+    """The files that no plan may replace."""
     dialect: Dialect = field(default_factory=Dialect)
     holds_tests: bool = False
     reading: Reading | None = None
     arrivals: Arrivals | None = None
+    own_columns: dict[str, list[Any]] = field(default_factory=dict)
+    """The cells of the jobs' table that a plan does not repeat, by heading."""
     is_unit_plain: bool = True
     """False if we chose the unit, as for clock times, so that the user may not know what a bare number means."""
 
@@ -37,5 +39,5 @@ def with_arrivals(problem: Problem, origin: Origin) -> tuple[Problem, Origin]:
         ignored_columns=[name for name in origin.reading.ignored_columns if name != heading],
         notes=origin.reading.notes + notes,
     )
-    timed = Problem.checked(**problem.arguments() | {"releases": releases}, unit=problem.unit)
+    timed = problem.with_arguments(releases=releases)
     return timed, replace(origin, reading=reading, arrivals=None)

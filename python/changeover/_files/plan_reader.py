@@ -2,77 +2,204 @@
 
 from __future__ import annotations
 
+import re
+from dataclasses import replace
 from itertools import repeat
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._errors import InputError, InvalidSchedule, show
-from .._model.conversion import rescaled
+from .._model.floats import without_noise
 from .._model.labels import loose_text
 from .._model.plan import Plan
 from .._model.plan_faults import validate
 from .._model.problem import Problem
-from .._model.timeline import Timeline, class_changes, timeline_of
-from .._model.values import Array
+from .._model.timeline import Timeline, class_changes, misplaced, timeline_of
+from .._model.values import Array, Number
 from .cells.documents import check_version, open_document, table_of_records
 from .cells.table import Grid, Table
 from .columns.account import account_for
-from .columns.headings import PLAN_VOCABULARY
+from .columns.headings import PLAN_VOCABULARY, parse_heading
 from .columns.labels import read_labels
-from .columns.machine_numbers import read_machine_numbers
+from .columns.machine_numbers import read_machines
+from .columns.plan_times import RETIME_ADVICE, TIME_ROLES, PlanTimes, read_times
 from .columns.rows import drop_empty_rows, lift_units, skip_non_jobs, skip_unknown_totals
-from .columns.times import TimeReader
-from .disk import Identity, load
+from .disk import Identity, Source, load
+from .plan_table import FIRST_COLUMNS, LATER_COLUMNS
 from .reading import Reading
 from .spelling import Spelling
 
-_TIME_ROLES = ("start", "end", "setup_start")
+_REPEATS = (
+    ("machine_name", "machinename", "machine"),
+    ("starts_at", "startsat", "start"),
+    ("ends_at", "endsat", "end"),
+)
+"""A role, its heading, and the heading beside which it only repeats."""
+
+
+class PlanRows(NamedTuple):
+    """A plan's table, not yet held against the jobs."""
+
+    table: Table
+    roles: dict[str, int]
+    ids: list[str]
+    rows: Array
+    """The problem's row for each id, or -1."""
+    machines: Array
+    times: PlanTimes
+    identity: Identity
+    machine_count: int | None
+    """The number of machines, if the problem or the file gives it."""
+
+    def against(self, problem: Problem) -> PlanRows:
+        """For another list of jobs."""
+        return self._replace(rows=_Rows(problem).of(self.ids))
+
+    def account(self, problem: Problem) -> Reading:
+        reading = account_for(self.table, PLAN_VOCABULARY, self.roles, problem.unit)
+        is_ours = _is_ours(self.table)
+        return replace(reading, ignored_columns=[], ignored_sheets=[]) if is_ours else reading
 
 
 class PlanFile(NamedTuple):
     plan: Plan
     identity: Identity
     reading: Reading
+    stated: dict[str, Number]
+    """What the file's own times come to, where it was retimed: "makespan", "setup_time" and "tardiness"."""
 
 
-def read_plan(path: object, problem: Problem, sheet: str | int | None, spelling: Spelling) -> PlanFile:
-    """A problem without a number of machines gets the plan's."""
+def read_rows(
+    path: object, problem: Problem, sheet: str | int | None, spelling: Spelling, *, trusts_times: bool = True
+) -> PlanRows:
     source = load(path)
-    document = open_document(source, PLAN_VOCABULARY, sheet, spelling.encoding)
-    if isinstance(document, dict) and problem.machines.count is None and type(document.get("machines")) is int:
-        problem = problem.with_machines(document["machines"])
+    document = _open(source, sheet, spelling)
+    count = problem.machines.count
+    if isinstance(document, dict) and count is None and type(document.get("machines")) is int:
+        count = document["machines"]
     table = document if isinstance(document, Table) else _json_table(source.name, document)
-    roles = PLAN_VOCABULARY.locate(table.source, table.header)
-    time_columns = [roles[role] for role in _TIME_ROLES if role in roles]
-    row_of = _Rows(problem)
+    roles, row_of = _roles(table), _Rows(problem)
     drop_empty_rows(table, roles["id"])
-    lift_units(table, time_columns)
+    lift_units(table, [roles[role] for role in TIME_ROLES if role in roles])
     skip_non_jobs(table, [roles["machine"], roles["id"]], None)
     skip_unknown_totals(table, roles["id"], row_of.exactly)
-    reader, times, unit = TimeReader(table, time_columns, spelling, keeps_noise=True), {}, problem.unit
-    for role in _TIME_ROLES:
-        if role in roles and len(table.blank_rows(roles[role])) < len(table):
-            values, own, _ = reader.read(roles[role], allow_blank=role != "start")
-            times[role] = rescaled(values, own, unit) if own and unit else values
     ids = list(map(str, read_labels(table, roles["id"])))
     counts_from_zero = "setup_start" in roles or isinstance(document, dict)  # as in the plans that we write
-    machines = read_machine_numbers(table, roles["machine"], problem.machines.count, counts_from_zero)
+    machines = read_machines(table, roles, problem.machines.names, count, counts_from_zero)
     table.raise_faults()
+    try:
+        times = read_times(table, roles, machines, problem, spelling)
+    except (InputError, InvalidSchedule):
+        if trusts_times:
+            raise
+        times = PlanTimes({}, False)
+    return PlanRows(table, roles, ids, row_of.of(ids), machines, times, source.identity, count)
 
-    order = _rows_of(table, ids, row_of.of(ids), problem)
+
+def _open(source: Source, sheet: str | int | None, spelling: Spelling) -> Any:
+    if not source.is_workbook:
+        return open_document(source, PLAN_VOCABULARY, sheet, spelling.encoding)
+    from .cells.workbook.book import Book
+
+    book = Book(source)
+    is_ours = sheet is None and [entry.name for entry in book.sheets[:2]] == ["Plan", "Summary"]
+    return book.table(PLAN_VOCABULARY, "Plan" if is_ours else sheet)
+
+
+def _is_ours(table: Table) -> bool:
+    return tuple(heading.partition(" (")[0] for heading in table.header[: len(FIRST_COLUMNS)]) == FIRST_COLUMNS
+
+
+def _roles(table: Table) -> dict[str, int]:
+    """Our later columns repeat a machine or a time in another form. In a table of ours, those after them are the
+    user's.
+    """
+    header = list(table.header)
+    if _is_ours(table):
+        header = [text if text.partition(" (")[0] in FIRST_COLUMNS + LATER_COLUMNS else "" for text in header]
+    keys = [re.sub(r"[ _]", "", heading.casefold()) for heading in header]
+    again = {
+        role: keys.index(key)
+        for role, key, first in _REPEATS
+        if key in keys
+        and any(parse_heading(text).name == first and own != key for text, own in zip(header, keys, strict=True))
+    }
+    header = ["" if column in again.values() else text for column, text in enumerate(header)]
+    return PLAN_VOCABULARY.locate(table.source, header) | again
+
+
+def read_plan(
+    path: object, problem: Problem, sheet: str | int | None, spelling: Spelling, *, retime: bool = False
+) -> PlanFile:
+    """A problem without a number of machines gets the plan's. With `retime`, only the order of the rows counts."""
+    read = read_rows(path, problem, sheet, spelling, trusts_times=not retime)
+    return plan_of_rows(read, problem, retime=retime)
+
+
+def plan_of_rows(read: PlanRows, problem: Problem, *, retime: bool) -> PlanFile:
+    order, machines, times = _rows_of(read.table, read.ids, read.rows, problem), read.machines, read.times.by_role
     place = np.argsort(order)
     if problem.machines.count is None:
-        problem = problem.with_machines(int(machines.max(initial=0)) + 1)
+        problem = problem.with_machines(read.machine_count or int(machines.max(initial=0)) + 1)
     machine = machines[place]
-    if "start" in times:
-        timeline = _timeline(problem, machine, place, {role: values[place] for role, values in times.items()})
-    else:  # the order of the rows matters only if jobs have to wait for their release
-        listed = None if problem.jobs.releases is None else order[np.argsort(machines, kind="stable")]
-        timeline = timeline_of(problem, machine, listed)
+    if not problem.is_plain and (faults := misplaced(problem, machine)):
+        raise InvalidSchedule(faults)
+    own = {role: values[place] for role, values in times.items()}
+    if "start" in times and not retime:
+        if read.times.has_own_start:
+            own = _from_own_start(read.table, problem, machine, own)
+        timeline = _timeline(problem, machine, place, own)
+    else:  # on the paper's machines, the order of the rows matters only if it is asked for
+        is_ordered = retime or problem.jobs.releases is not None or not problem.is_plain
+        timeline = timeline_of(problem, machine, order[np.argsort(machines, kind="stable")] if is_ordered else None)
     plan = Plan(problem, machine, timeline)
-    validate(plan)
-    return PlanFile(plan, source.identity, account_for(table, PLAN_VOCABULARY, roles, unit))
+    try:
+        validate(plan)
+    except InvalidSchedule as invalid:
+        is_timing = (
+            "start" in times
+            and not retime
+            and any(" starts at " in fault or " runs from " in fault for fault in invalid.faults)
+        )
+        raise InvalidSchedule(invalid.faults, RETIME_ADVICE if is_timing else "") from None
+    return PlanFile(
+        plan,
+        read.identity,
+        read.account(problem),
+        _stated(problem, own) if retime and not read.times.has_own_start else {},
+    )
+
+
+def _stated(problem: Problem, times: dict[str, Array]) -> dict[str, Number]:
+    """Rows that were moved bring their old times along."""
+    if "end" not in times or np.any(times["end"] < 0):
+        return {}
+    jobs, stated = problem.jobs, {"makespan": times["end"].max(initial=0)}
+    if "setup_start" in times and "start" in times and not np.any(times["setup_start"] < 0):
+        stated["setup_time"] = (times["start"] - times["setup_start"]).sum()
+    if jobs.due is not None:
+        stated["tardiness"] = (
+            np.fmax(times["end"] - jobs.due, 0) * (1 if jobs.weights is None else jobs.weights)
+        ).sum()
+    return {name: float(f"{value:.12g}") if value.dtype.kind == "f" else int(value) for name, value in stated.items()}
+
+
+def _from_own_start(table: Table, problem: Problem, machine: Array, times: dict[str, Array]) -> dict[str, Array]:
+    """Moves a plan in times of day as early as its first setups and the releases allow."""
+    start = times["start"]
+    order = np.lexsort((start, machine))
+    firsts = order[np.diff(machine[order], prepend=-1) != 0]
+    spare = start[firsts] - timeline_of(problem, machine, order).start[firsts]
+    if problem.jobs.releases is not None:
+        spare = np.append(spare, start - problem.jobs.releases)
+    shift = spare.min().item() if len(spare) else 0
+    if shift <= 0:
+        return times
+    table.notes.append("times count from the plan's own start")
+    return {
+        role: np.where(values < 0, values, without_noise(np.round(values - shift, 9))) for role, values in times.items()
+    }
 
 
 def _json_table(name: str, document: Any) -> Table:
@@ -123,15 +250,16 @@ def _rows_of(table: Table, ids: list[str], rows: Array, problem: Problem) -> Arr
 
 def _timeline(problem: Problem, machine: Array, place: Array, times: dict[str, Array]) -> Timeline:
     """`place` is each job's position in the file, which orders jobs of no length that start together."""
-    is_whole = (
-        problem.jobs.durations.dtype.kind == problem.setups.by_class.dtype.kind == "i" and problem.ticks.per_unit == 1
+    durations = problem.jobs.durations if problem.is_plain else problem.plant.durations_on(machine)
+    is_whole = problem.ticks.per_unit == 1 and (
+        not problem.is_plain or durations.dtype.kind == problem.setups.by_class.dtype.kind == "i"
     )
     if is_whole and problem.ticks.is_exact and all(np.array_equal(t, np.floor(t)) for t in times.values()):
         times = {role: values.astype(np.int64) for role, values in times.items()}
     else:
         times = {role: values.astype(np.float64) for role, values in times.items()}
     start = times["start"]
-    end = start + problem.jobs.durations
+    end = start + durations.astype(start.dtype)
     if problem.ticks.per_unit > 1:  # a sum of floats may miss the tick that it stands for
         on_ticks = np.rint(end * problem.ticks.per_unit) / problem.ticks.per_unit
         end = np.where(np.isclose(end, on_ticks, rtol=1e-14, atol=0), on_ticks, end)
@@ -139,7 +267,9 @@ def _timeline(problem: Problem, machine: Array, place: Array, times: dict[str, A
         end = np.where(times["end"] >= 0, times["end"], end)
     order = np.lexsort((place, end, start, machine))
     has_setup = class_changes(problem, machine, order)
-    if "setup_start" in times:  # a setup that the class did not need counts if there was time for it
+    if (
+        "setup_start" in times and problem.is_plain
+    ):  # a setup that the class did not need counts if there was time for it
         free = np.zeros_like(end)
         free[order[1:]] = end[order[:-1]]
         early = times["setup_start"]

@@ -29,6 +29,8 @@ class Reading:
     ignored_sheets: list[str] = field(default_factory=list)
     skipped_rows: dict[int, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    tables: dict[str, Reading] = field(default_factory=dict)
+    """The same for the changeovers, the machines and the rates."""
 
     @property
     def is_whole(self) -> bool:
@@ -41,12 +43,16 @@ class Reading:
         return plain | {
             "alternatives": [alternative._asdict() for alternative in self.alternatives],
             "skipped_rows": [{"row": row, "reason": reason} for row, reason in sorted(self.skipped_rows.items())],
+            "tables": {kind: table.data() for kind, table in self.tables.items()},
         }
 
     def lines(self, title: str = "Read") -> list[tuple[str, str]]:
         """For the summary."""
         parts = [", ".join(f"{role} from {show(heading)}" for role, heading in self.columns.items()), *self.notes]
-        parts.append(f"times in {self.unit}" if self.unit else "times have no unit")
+        if self.unit or title.startswith("Read"):
+            parts.append(
+                f"{'per' if title == 'Rates' else 'times in'} {self.unit}" if self.unit else "times have no unit"
+            )
         lines = [(title, f"{self.source}: {'; '.join(filter(None, parts))}")]
         left_out = {
             "column": [show(name) for name in self.ignored_columns],
@@ -59,4 +65,6 @@ class Reading:
         if self.alternatives:
             others = [f"{show(column)} as the {role} ({flag})" for role, column, flag in self.alternatives]
             lines.append(("Could serve", listed(others, 4)))
-        return lines
+        return lines + [
+            line for kind, table in self.tables.items() for line in table.lines(kind.split()[0].capitalize())
+        ]

@@ -3,81 +3,96 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Sequence
 from os import PathLike
 from typing import Any
 
 import numpy as np
 
+from .._errors import InputError
+from .._model.calendar import iso_texts
+from .._model.grids import plain_lists
 from .._model.plan import Plan
 from .._model.problem import Problem
-from .._model.values import Array
-from .cells.documents import VERSION
 from .cells.frames import make_frame
-from .cells.table_writer import Picked, plain, write_table
+from .cells.sheet_writer import workbook
+from .cells.table_writer import Column, write_text
 from .disk import checked_target, replacing
+from .instance_json import instance_json, version_of
 from .origin import Origin
+from .plan_table import own_columns, plan_columns, run_lists
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".json")
+
+_MOST_LISTED_JOBS, _MOST_LISTS = 20_000, 200
+"""A workbook for more jobs or machines than this has no run lists."""
 
 
 def write_instance(problem: Problem, origin: Origin, path: str | PathLike[str]) -> None:
     """It may replace the file that it was read from, unless that held more."""
-    is_lossy = origin.reading is not None and not origin.reading.is_whole
-    target = checked_target(path, SUFFIXES, origin.source if is_lossy else None)
+    is_lossy = origin.reading is not None and not (origin.reading.is_whole and not origin.reading.tables)
+    target = checked_target(path, SUFFIXES, *origin.sources * is_lossy)
+    jobs, suffix = problem.jobs, target.suffix.lower()
+    if suffix != ".json" and not problem.is_plain:
+        raise InputError(f"an instance with {problem.traits[0]} can be written only as JSON, not as {suffix}")
     with replacing(target) as stream:
-        if target.suffix.lower() == ".json":
+        if suffix == ".json":
             stream.write(instance_json(problem).encode())
+            return
+        columns = [
+            *([] if jobs.given_ids is None else [Column("id", "label", jobs.given_ids)]),
+            Column("class", "label", jobs.class_labels, jobs.codes),
+            Column("duration", "time", jobs.durations),
+            Column("setup", "time", problem.setups.by_class, jobs.codes),
+            *([] if jobs.releases is None else [Column("release", "time", jobs.releases)]),
+        ]
+        if suffix == ".xlsx":
+            with workbook(stream) as book:
+                book.table("Jobs", columns, problem.unit)
         else:
-            ids = (
-                None if problem.jobs.given_ids is None else Picked(problem.jobs.given_ids, np.arange(len(problem.jobs)))
-            )
-            labels: dict[str, Array | Picked | None] = {
-                "id": ids,
-                "class": Picked(problem.jobs.class_labels, problem.jobs.codes),
-            }
-            times = {
-                "duration": problem.jobs.durations,
-                "setup": problem.setups.by_class[problem.jobs.codes],
-                "release": problem.jobs.releases,
-            }
-            columns = {name: cells for name, cells in (labels | times).items() if cells is not None}
-            write_table(stream, target.suffix.lower(), columns, problem.unit, origin.dialect)
+            write_text(stream, suffix, columns, problem.unit, origin.dialect)
 
 
-def instance_json(problem: Problem) -> str:
-    given = {key: value for key, value in problem.arguments().items() if value is not None}
-    lists = {key: value.tolist() if isinstance(value, np.ndarray) else value for key, value in given.items()}
-    return json.dumps({"version": VERSION, **lists}) + "\n"
-
-
-def write_plan(plan: Plan, origin: Origin, path: str | PathLike[str]) -> None:
-    target = checked_target(path, SUFFIXES, origin.source)
-    columns = plan_columns(plan)
+def write_plan(plan: Plan, origin: Origin, path: str | PathLike[str], facts: Sequence[tuple[str, str]]) -> None:
+    """`facts` are for a workbook's summary."""
+    target, problem = checked_target(path, SUFFIXES, *origin.sources), plan.problem
+    columns, suffix = plan_columns(plan), target.suffix.lower()
     with replacing(target) as stream:
-        if target.suffix.lower() == ".json":
-            head = {"version": VERSION, "makespan": plan.makespan, "machines": plan.problem.machines.count}
+        if suffix == ".json":
+            head = {"version": version_of(problem), "makespan": plan.makespan, "machines": problem.machines.count}
             stream.write(plan_json(head, columns).encode())
-        else:
-            write_table(stream, target.suffix.lower(), columns, plan.problem.unit, origin.dialect)
+            return
+        own = own_columns(plan, origin, columns)
+        if suffix != ".xlsx":
+            write_text(stream, suffix, columns + own, problem.unit, origin.dialect)
+            return
+        with workbook(stream) as book:
+            book.table("Plan", columns + own, problem.unit)
+            book.facts("Summary", facts)
+            if len(problem.jobs) <= _MOST_LISTED_JOBS and len(np.unique(plan.machine)) <= _MOST_LISTS:
+                for name, run_list in run_lists(plan, own):
+                    book.table(name, run_list, problem.unit)
 
 
-def plan_columns(plan: Plan) -> dict[str, Array | Picked]:
-    """The plan by machine and start time. `setup_start` equals `start` where a job needs no setup."""
-    problem, order = plan.problem, plan.timeline.order
-    return {
-        "id": Picked(problem.jobs.ids, order),
-        "class": Picked(problem.jobs.class_labels, problem.jobs.codes[order]),
-        "machine": plan.machine[order],
-        "setup_start": plan.setup_start[order],
-        "start": plan.timeline.start[order],
-        "end": plan.timeline.end[order],
-    }
+def plan_json(head: dict[str, Any], columns: Sequence[Column]) -> str:
+    def listed(column: Column) -> Any:
+        if column.kind == "date":
+            return [text or None for text in iso_texts(column.values)]
+        return plain_lists(column.values) if column.name == "due" else column.values.tolist()
 
-
-def plan_json(head: dict[str, Any], columns: dict[str, Array | Picked]) -> str:
-    rows = zip(*(plain(cells).tolist() for cells in columns.values()), strict=True)
-    return json.dumps(head | {"jobs": [dict(zip(columns, row, strict=True)) for row in rows]}) + "\n"
+    names = [column.name for column in columns]
+    return (
+        json.dumps(
+            head | {"jobs": [dict(zip(names, row, strict=True)) for row in zip(*map(listed, columns), strict=True)]}
+        )
+        + "\n"
+    )
 
 
 def plan_frame(plan: Plan) -> Any:
-    return make_frame({name: plain(cells) for name, cells in plan_columns(plan).items()})
+    return make_frame(
+        {
+            column.name: column.values.astype("M8[us]") if column.kind == "date" else column.values
+            for column in plan_columns(plan)
+        }
+    )

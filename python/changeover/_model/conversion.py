@@ -55,6 +55,10 @@ def _span(name: str, value: object) -> Span | None:
     return value if isinstance(value, Span) else None
 
 
+def carries_unit(value: object) -> bool:
+    return isinstance(value, datetime.timedelta | np.timedelta64 | Span)
+
+
 def _has_fixed_length(dtype: np.dtype[Any]) -> bool:
     return np.datetime_data(dtype)[0] not in ("generic", "Y", "M")
 

@@ -7,34 +7,62 @@ from functools import cached_property
 
 import numpy as np
 
-from .._errors import show
+from .._errors import InputError, show
 from . import checked
-from .conversion import column_in_unit
+from .conversion import column_in_unit, has_unit
+from .grids import cells_of, checked_grid, has_units, shape_of
 from .labels import number_classes, order_ids
 from .values import Array, frozen
+
+MAX_DURATIONS = 100_000_000
+"""Jobs times machines that differ in speed."""
+MAX_WEIGHT = 10**12
 
 
 @dataclass(frozen=True, eq=False)
 class Jobs:
     durations: Array
+    """One for each job, or a row with one for each machine and NaN where it cannot run."""
     codes: Array
     """Each job's class, as a position in `class_labels`."""
     class_labels: Array
     given_ids: Array | None
     id_order: Array | None
     """The rows in an order that depends only on the given ids."""
-    releases: Array | None
+    releases: Array | None = None
+    due: Array | None = None
+    """NaN for a job that may end at any time."""
+    weights: Array | None = None
+    merged: Array | None = None
+    """Which of the jobs stand for a whole class, in a problem that was made from another."""
 
     @classmethod
-    def checked(cls, durations: object, classes: object, ids: object, releases: object, unit: str | None) -> Jobs:
-        times = checked.times("durations", column_in_unit("durations", checked.column("durations", durations), unit))
-        codes, class_labels = number_classes(classes, len(times))
-        given_ids, id_order = (None, None) if ids is None else order_ids(ids, len(times))
-        release_times = None
+    def checked(
+        cls,
+        durations: Array,
+        classes: object,
+        ids: object,
+        releases: object,
+        due: object,
+        weights: object,
+        unit: str | None,
+    ) -> Jobs:
+        """`durations` come from `checked_durations`."""
+        count = len(durations)
+        codes, class_labels = number_classes(classes, count)
+        given_ids, id_order = (None, None) if ids is None else order_ids(ids, count)
+        dates: dict[str, Array] = {}
         if releases is not None:
-            listed = checked.column("releases", releases, len(times))
-            release_times = checked.times("releases", column_in_unit("releases", listed, unit, may_be_stamps=True))
-        return cls(times, codes, class_labels, given_ids, id_order, release_times)
+            listed = checked.column("releases", releases, count)
+            dates["releases"] = checked.times("releases", column_in_unit("releases", listed, unit, may_be_stamps=True))
+        if due is not None:
+            cells = cells_of("due", checked.column("due", due, count), (count,))
+            dates["due"] = checked_grid("due", cells, (count,), unit, is_signed=True)
+        if weights is not None:
+            dates["weights"] = checked.times("weights", weights, count)
+            if count and dates["weights"][row := int(dates["weights"].argmax())] > MAX_WEIGHT:
+                raise InputError(f"weights[{row}] is {show(dates['weights'][row])}, past the limit of 10^12")
+        return cls(durations, codes, class_labels, given_ids, id_order, **dates)
 
     def __len__(self) -> int:
         return len(self.codes)
@@ -49,13 +77,45 @@ class Jobs:
 
     def name(self, row: int) -> str:
         """A job as messages speak of it."""
+        if self.merged is not None and self.merged[row]:
+            return f"the whole class {show(self.class_labels[self.codes[row]])}"
         return f"job {show(row if self.given_ids is None else self.given_ids[row])}"
 
     def equals(self, other: Jobs) -> bool:
         return (
-            np.array_equal(self.durations, other.durations)
+            all(
+                _are_equal(getattr(self, name), getattr(other, name))
+                for name in ("durations", "releases", "due", "weights")
+            )
             and np.array_equal(self.codes, other.codes)
-            and np.array_equal(self.releases, other.releases)  # type: ignore[arg-type]
             and self.ids.tolist() == other.ids.tolist()
             and self.class_labels.tolist() == other.class_labels.tolist()
         )
+
+
+def _are_equal(first: Array | None, second: Array | None) -> bool:
+    return first is second if first is None or second is None else np.array_equal(first, second, equal_nan=True)
+
+
+def checked_durations(durations: object, machines: int | None, unit: str | None) -> tuple[Array, str | None]:
+    """The durations, and the unit of all times: seconds if they are timedeltas and there was none."""
+    listed = durations if getattr(durations, "ndim", 1) == 2 else checked.column("durations", durations)
+    if len(shape := shape_of(listed, 2)) != 2:
+        flat = checked.column("durations", listed)
+        unit = unit or ("s" if has_unit(flat) else None)
+        return checked.times("durations", column_in_unit("durations", flat, unit)), unit
+    if shape[1] != machines:
+        given = "is not given" if machines is None else f"is {machines:,}"
+        raise InputError(
+            f"durations has rows of {shape[1]:,}, one for each machine, but the number of machines {given}"
+        )
+    check_duration_count(*shape)
+    cells = cells_of("durations", listed, shape)
+    unit = unit or ("s" if has_units(cells) else None)
+    return checked_grid("durations", cells, shape, unit), unit
+
+
+def check_duration_count(jobs: int, machines: int) -> None:
+    if jobs * machines > MAX_DURATIONS:
+        size = f"{jobs:,} jobs on {machines:,} unlike machines"
+        raise InputError(f"{size} are past the limit of {MAX_DURATIONS:,} durations in all")

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
+from itertools import islice
 from typing import Any, TypeVar
 from unicodedata import normalize
 
@@ -11,7 +12,7 @@ import numpy as np
 from .._core import factorise, id_order
 from .._errors import InputError, show
 from . import checked
-from .values import Array, frozen
+from .values import Array, Label, frozen
 
 T = TypeVar("T")
 
@@ -34,6 +35,44 @@ def order_ids(ids: object, jobs: int) -> tuple[Array, Array]:
 def loose_text(text: str) -> str:
     """What two spellings of one label share: an accent may be one character or two, and a number may be padded."""
     return (text.lstrip("0") or "0") if text.isdecimal() else normalize("NFC", text)
+
+
+def labelled(name: str, mapping: Any, check: Callable[[str, object], T]) -> dict[Label, T] | None:
+    """The checked entries of a mapping or pandas Series by class, or `None` if it is neither."""
+    items = getattr(mapping, "items", None)
+    if not (isinstance(mapping, Mapping) or (callable(items) and getattr(mapping, "ndim", None) == 1)):
+        return None
+    entries: dict[Label, T] = {}
+    keys: dict[str, Label] = {}
+    for key, value in mapping.items():
+        label = checked.label(f"each key of {name}", key)
+        if label in entries:
+            raise InputError(f"{name} has the class {show(label)} twice")
+        if keys.setdefault(str(label), label) != label:
+            raise InputError(f"{name} has both {label} and '{label}': a number and its text cannot both be labels")
+        entries[label] = check(f"{name}[{show(label)}]", value)
+    return entries
+
+
+def positions(wanted: Iterable[object], known: Iterable[object]) -> Array:
+    """Where each wanted label is among the known, or -1. They match by their text, or else by `loose_text`."""
+    texts = list(map(str, wanted))
+    exactly = {str(label): place for place, label in enumerate(known)}
+    found = list(map(exactly.get, texts))
+    if None in found:
+        taken = set(found)
+        loosely = {loose_text(text): place for text, place in exactly.items() if place not in taken}
+        found = [loosely.get(loose_text(text), -1) if at is None else at for text, at in zip(texts, found, strict=True)]
+    return np.array(found, np.int64)
+
+
+def nearest(label: object, others: Iterable[object]) -> str:
+    """A hint at what may have been meant, to end a message with."""
+    from difflib import get_close_matches
+
+    texts = {str(other).casefold()[:100]: other for other in islice(others, 10_000)}
+    close = get_close_matches(str(label).casefold()[:100], texts, 1, 0.5)
+    return f"; the nearest is {show(texts[close[0]])}" if close else ""
 
 
 def _labels(name: str, values: object, jobs: int) -> list[Any] | Array:

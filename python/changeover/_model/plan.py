@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+import math
+import operator
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,9 +12,10 @@ import numpy as np
 
 from .._errors import InputError, show
 from . import checked
+from .native_plant import Weights, due_ticks
 from .problem import Problem
 from .timeline import Timeline, timeline_of
-from .values import Array, Label, Number, frozen
+from .values import TOLERANCE, Array, Label, Number, frozen
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +42,10 @@ class Plan:
             row = int(np.argmin(flat) if flat.min() < 0 else np.argmax(flat))
             raise InputError(f"machine[{row}] is {show(flat[row])}, but machines are numbered 0 to {last}")
         return cls(problem, flat.astype(np.int64))
+
+    def with_calendar(self, calendar: object) -> Plan:
+        """`None` changes nothing."""
+        return self if calendar is None else replace(self, problem=self.problem.with_calendar(calendar))
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Leaves out what was worked out, which would come back writable."""
@@ -70,20 +77,68 @@ class Plan:
     def setup_count(self) -> int:
         return int(self.timeline.has_setup.sum())
 
+    @cached_property
+    def durations(self) -> Array:
+        """What each job takes on its machine."""
+        return self.problem.jobs.durations if self.problem.is_plain else self.problem.plant.durations_on(self.machine)
+
+    @cached_property
+    def setup_lengths(self) -> Array:
+        """What the setup before each job takes."""
+        problem, (order, _, _, has_setup) = self.problem, self.timeline
+        if problem.is_plain:
+            return np.asarray(problem.setups.by_class[problem.jobs.codes] * has_setup)
+        return problem.plant.setups_before(self.machine, order)[1]
+
     @property
     def setup_time(self) -> Number:
-        problem, setups = self.problem, self.problem.setups.by_class
-        counts = np.bincount(problem.jobs.codes[self.timeline.has_setup], minlength=len(setups))
-        if not problem.ticks.is_exact:
-            return float(counts @ setups.astype(np.float64))
-        total: Number = problem.ticks.time(int(counts.astype(object) @ problem.setup_ticks.astype(object)))
+        ticks, lengths = self.problem.ticks, self.setup_lengths[self.timeline.has_setup]
+        total: Number = (
+            ticks.time(sum(map(int, ticks.count(lengths).tolist()))) if ticks.is_exact else math.fsum(lengths)
+        )
         return total
 
     @cached_property
     def setup_start(self) -> Array:
         """When the setup before each job starts, or the job itself if it needs none."""
-        problem, ticks, start = self.problem, self.problem.ticks, self.timeline.start
-        is_on_ticks = ticks.is_exact and np.array_equal(ticks.time(ticks.count(start)), start)
-        start, setups = (ticks.count(start), problem.setup_ticks) if is_on_ticks else (start, problem.setups.by_class)
-        early: Array = np.maximum(start - setups[problem.jobs.codes] * self.timeline.has_setup, 0)
-        return ticks.time(early) if is_on_ticks else early
+        ticks, start, setups = self.problem.ticks, self.timeline.start, self.setup_lengths
+        if self._is_on_ticks(start):
+            return np.asarray(ticks.time(np.maximum(ticks.count(start) - ticks.count(setups), 0)))
+        return np.asarray(np.maximum(start - setups, 0))
+
+    def _is_on_ticks(self, times: Array) -> bool:
+        ticks = self.problem.ticks
+        is_whole = ticks.per_unit > 1 or times.dtype.kind == "i"
+        return ticks.is_exact and is_whole and np.array_equal(ticks.time(ticks.count(times)), times)
+
+    @cached_property
+    def lateness(self) -> Array:
+        """By how much each job misses its due date."""
+        problem, end = self.problem, self.timeline.end
+        if problem.jobs.due is None:
+            return np.zeros_like(end)
+        if self._is_on_ticks(end) and self.makespan <= problem.plant.horizon:
+            return np.asarray(problem.ticks.time(np.maximum(problem.ticks.count(end) - due_ticks(problem.plant), 0)))
+        late = end - problem.jobs.due
+        return np.where(late > TOLERANCE * np.abs(end), late, 0.0)
+
+    @cached_property
+    def late_rows(self) -> Array:
+        return np.flatnonzero(self.lateness > 0) if self.problem.jobs.due is not None else np.arange(0)
+
+    @cached_property
+    def tardiness(self) -> Number:
+        """Integers are summed as Python's own, which cannot overflow."""
+        if not len(rows := self.late_rows):
+            return 0
+        jobs, ticks, lateness = self.problem.jobs, self.problem.ticks, self.lateness[rows]
+        weights = Weights.of(jobs)
+        if not (weights.is_exact and self._is_on_ticks(lateness)):
+            return math.fsum(lateness * (1 if jobs.weights is None else jobs.weights[rows]))
+        total = sum(map(operator.mul, ticks.count(lateness).tolist(), weights.integers[rows].tolist()))
+        return weights.tardiness(total, ticks)
+
+    @property
+    def value(self) -> tuple[Number, Number, Number]:
+        """The aims in their order. Less is better."""
+        return self.tardiness, self.makespan, self.setup_time

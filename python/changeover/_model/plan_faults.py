@@ -1,17 +1,15 @@
-"""Judges a plan's times against the rules. It shares no code with what computes them."""
+"""Judges a plan's times against the rules. It shares no code with the engines that find plans."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from .._errors import InvalidSchedule
+from .._errors import InvalidSchedule, show
 from .plan import Plan
 from .problem import Problem
-from .values import Array
+from .timeline import misplaced
+from .values import TOLERANCE, Array
 from .wording import format_time
-
-TOLERANCE = 1e-12
-"""The share of a time by which sums of floats may be off."""
 
 
 def validate(plan: Plan) -> None:
@@ -27,36 +25,51 @@ def _find_faults(problem: Problem, machine: Array, order: Array, start: Array, e
     """A sentence for each broken rule. `order` lists the rows machine by machine, in running order."""
     if not np.array_equal(np.bincount(order, minlength=len(problem.jobs)), np.ones(len(problem.jobs))):
         return ["the plan does not run each job exactly once"]
-    is_whole = start.dtype.kind == end.dtype.kind == "i" and problem.setups.by_class.dtype.kind == "i"
+    faults, jobs = misplaced(problem, machine), problem.jobs
+    if faults and not problem.is_plain:
+        return faults
+    previous = np.roll(order, 1)
+    is_first = (machine[order] != machine[previous]) | (np.arange(len(order)) == 0)
+    durations, ready, setups = _demands(problem, machine, order, is_first)
+    is_whole = all(times.dtype.kind == "i" for times in (start, end, setups))
     slack = np.zeros(len(end), dtype=np.int64) if is_whole else TOLERANCE * np.abs(end)
-    faults = []
 
     def at(times: Array, row: int) -> str:
         return format_time(times[row].item())
 
-    for row in np.flatnonzero((machine < 0) | (machine > problem.machines.last)).tolist():
-        faults.append(f"{problem.jobs.name(row)} is on machine {machine[row]}, which does not exist")
-    for row in np.flatnonzero(~(np.abs(end - start - problem.jobs.durations) <= slack)).tolist():
-        span = f"from {at(start, row)} to {at(end, row)}"
-        faults.append(f"{problem.jobs.name(row)} runs {span}, but takes {at(problem.jobs.durations, row)}")
-    if problem.jobs.releases is not None:
-        for row in np.flatnonzero(start + slack < problem.jobs.releases).tolist():
-            release = at(problem.jobs.releases, row)
-            faults.append(f"{problem.jobs.name(row)} starts at {at(start, row)}, before its release at {release}")
+    for row in np.flatnonzero(~(np.abs(end - start - durations) <= slack)).tolist():
+        faults.append(f"{jobs.name(row)} runs from {at(start, row)} to {at(end, row)}, but takes {at(durations, row)}")
+    if jobs.releases is not None:
+        for row in np.flatnonzero(start + slack < jobs.releases).tolist():
+            faults.append(
+                f"{jobs.name(row)} starts at {at(start, row)}, before its release at {at(jobs.releases, row)}"
+            )
 
-    previous = np.roll(order, 1)
-    is_first = (machine[order] != machine[previous]) | (np.arange(len(order)) == 0)
     if len(np.unique(machine[order[is_first]])) != is_first.sum():
         return [*faults, "the plan does not list each machine's jobs together"]
-    free = np.where(is_first, 0, end[previous])
-    changes = is_first | (problem.jobs.codes[order] != problem.jobs.codes[previous])
-    ready = free + changes * problem.setups.by_class[problem.jobs.codes[order]]
-    earliest = (start + slack)[order]
-    for place in np.flatnonzero(earliest < ready).tolist():
+    free = np.where(is_first, ready, end[previous])
+    set_up, earliest = free + setups, (start + slack)[order]
+    for place in np.flatnonzero(earliest < set_up).tolist():
         row = order[place]
-        job = f"{problem.jobs.name(row)} starts at {at(start, row)} on machine {machine[row]}"
-        if earliest[place] < free[place] and not is_first[place]:
-            faults.append(f"{job} and overlaps {problem.jobs.name(previous[place])}, which ends at {at(free, place)}")
+        job = f"{jobs.name(row)} starts at {at(start, row)} on {problem.machines.name(machine[row])}"
+        if earliest[place] >= free[place] or not free[place]:
+            faults.append(f"{job}, but its setup cannot end before {at(set_up, place)}")
+        elif is_first[place]:
+            faults.append(f"{job}, which is not ready before {at(free, place)}")
         else:
-            faults.append(f"{job}, but its setup cannot end before {at(ready, place)}")
+            faults.append(f"{job} and overlaps {jobs.name(previous[place])}, which ends at {at(free, place)}")
+    if problem.whole:
+        runs = np.bincount(jobs.codes[order][is_first | (jobs.codes[order] != jobs.codes[previous])])
+        for code in np.flatnonzero((runs > 1) & problem.is_whole).tolist():
+            faults.append(f"the class {show(jobs.class_labels[code])} must stay whole, but runs in {runs[code]} parts")
     return faults
+
+
+def _demands(problem: Problem, machine: Array, order: Array, is_first: Array) -> tuple[Array, Array | int, Array]:
+    """What each job takes; and in running order, when its machine is ready and the setup that it needs."""
+    if problem.is_plain:
+        codes = problem.jobs.codes[order]
+        return problem.jobs.durations, 0, (is_first | (codes != np.roll(codes, 1))) * problem.setups.by_class[codes]
+    plant = problem.plant
+    ready = plant.ready[plant.entry_of(machine[order])]
+    return plant.durations_on(machine), ready, plant.setups_before(machine, order)[1][order]

@@ -11,8 +11,9 @@ import numpy as np
 
 from .._errors import InputError, show
 from . import checked
+from .changeovers import Changeovers, checked_changeovers
 from .conversion import in_unit
-from .labels import loose_text
+from .labels import labelled, loose_text
 from .values import Array, Label, Number, frozen
 
 SetupArgument: TypeAlias = float | timedelta | str | Mapping[Any, Any]
@@ -20,14 +21,18 @@ SetupArgument: TypeAlias = float | timedelta | str | Mapping[Any, Any]
 
 @dataclass(frozen=True, eq=False)
 class Setups:
-    given: Number | dict[Label, Number]
+    given: Number | dict[Label, Number] | None
     by_class: Array
-    """The setup of each of the jobs' classes."""
+    """The setup of each of the jobs' classes, where no table says otherwise."""
+    table: Changeovers | None = None
 
     @classmethod
-    def checked(cls, setup: object, class_labels: Array, unit: str | None) -> Setups:
-        given = checked_setup(setup, unit)
-        return cls(given, _setup_of_each(class_labels, given))
+    def checked(cls, setup: object, changeovers: object, class_labels: Array, unit: str | None) -> Setups:
+        if setup is None and changeovers is None:
+            raise InputError("give a setup, such as setup=30, or a table of changeovers")
+        given = None if setup is None else checked_setup(setup, unit)
+        table = None if changeovers is None else checked_changeovers(changeovers, unit)
+        return cls(given, _setup_of_each(class_labels, 0 if given is None else given), table)
 
     @property
     def is_common(self) -> bool:
@@ -36,20 +41,12 @@ class Setups:
 
 def checked_setup(setup: object, unit: str | None) -> Number | dict[Label, Number]:
     """One time, or a time for each class from a mapping or a pandas Series."""
-    items = getattr(setup, "items", None)
-    if not (isinstance(setup, Mapping) or (callable(items) and getattr(setup, "ndim", None) == 1)):
-        return checked.time("setup", in_unit("setup", setup, unit))
-    setups: dict[Label, Number] = {}
-    keys: dict[str, Label] = {}
-    for key, value in items():  # type: ignore[misc]
-        label = checked.label("each key of setup", key)
-        if label in setups:
-            raise InputError(f"setup has the class {show(label)} twice")
-        if keys.setdefault(str(label), label) != label:
-            raise InputError(f"setup has both {label} and '{label}': a number and its text cannot both be labels")
-        name = f"setup[{show(label)}]"
-        setups[label] = checked.time(name, value if type(value) in (int, float) else in_unit(name, value, unit))
-    return setups
+
+    def time(name: str, value: object) -> Number:
+        return checked.time(name, value if type(value) in (int, float) else in_unit(name, value, unit))
+
+    by_class = labelled("setup", setup, time)
+    return time("setup", setup) if by_class is None else by_class
 
 
 def _setup_of_each(labels: Array, setup: Number | dict[Label, Number]) -> Array:

@@ -16,8 +16,9 @@ import numpy as np
 
 from .._errors import InputError
 from .floats import MOST_DECIMALS
+from .grids import are_whole
 from .units import SECONDS
-from .values import MAX_TICKS, Array, Number
+from .values import MAX_HORIZON, MAX_TICKS, Array, Number
 
 LOSS = 2.0**-22
 """The share of the longest time that all times together may lose to rounding: a quarter of a part in a million."""
@@ -50,6 +51,24 @@ class Ticks:
         fine_enough = 1 + math.frexp((len(durations) + len(setups)) / LOSS)[1] - math.frexp(longest)[1]
         return cls(bits=min(fine_enough, 61 - math.frexp(total)[1]), is_exact=False)
 
+    @classmethod
+    def spanning(
+        cls, columns: Sequence[Array], speeds: Array, horizon: Number, finest: float, unit: str | None
+    ) -> Ticks:
+        """For the `sequence` engine: the coarsest tick in which these times, also over these speeds, are whole.
+
+        No plan lasts longer than `horizon`. If no such tick will do, it is at most `finest`.
+        """
+        if horizon >= MAX_HORIZON:
+            raise InputError(f"all work and setups together could come to {horizon:.4g}, past the limit of 2^60 ticks")
+        parts = _common_numerator(speeds)
+        for decimals in [1, *_divisions(unit)] if parts else ():
+            # Below 2^48 a count of ticks survives the trip through a float, and a division by a speed.
+            is_safe = horizon * decimals * parts < 2**48 or (decimals == 1 and set(speeds.tolist()) <= {0, 1})
+            if is_safe and all(are_whole(column, decimals) for column in columns):
+                return cls(per_unit=decimals * parts)
+        return cls(bits=min(1 - math.frexp(finest)[1], 59 - math.frexp(horizon)[1]), is_exact=False)
+
     def count(self, times: Array) -> Array:
         """Each time in ticks."""
         if self.is_exact:
@@ -81,6 +100,17 @@ def _divisions(unit: str | None) -> list[int]:
     """Into how many exact ticks a unit might be divided: decimals, or the seconds and milliseconds that it has."""
     seconds = int(SECONDS[unit]) if unit else 1
     return [10**decimals for decimals in range(1, MOST_DECIMALS + 1)] + [seconds, 1000 * seconds] * (seconds > 1)
+
+
+def _common_numerator(speeds: Array) -> int:
+    """Dividing a multiple of this by any of the speeds leaves no fraction. It is 0 if there is no such small number."""
+    common = 1
+    for speed in speeds[speeds > 0].tolist():
+        fraction = Fraction(speed).limit_denominator(10**6)
+        common = math.lcm(common, fraction.numerator)
+        if float(fraction) != speed or common >= 2**48:
+            return 0
+    return common
 
 
 def _total(times: Array) -> Number:

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core import running_order, start_times
-from .._errors import InputError
+from .._core import running_order, start_times, starts_in_order
+from .._errors import InputError, InvalidSchedule
 from .problem import Problem
 from .values import Array
 
@@ -31,7 +31,9 @@ def dense(machine: Array) -> Array:
 
 
 def class_changes(problem: Problem, machine: Array, order: Array) -> Array:
-    """Whether each job is its machine's first or follows a job of another class."""
+    """Whether each job's machine was set up for another class, or for none."""
+    if not problem.is_plain:
+        return problem.plant.setups_before(machine, order)[0]
     machines, codes = machine[order], problem.jobs.codes[order]
     changes = np.ones(len(order), dtype=bool)
     changes[order[1:]] = (machines[1:] != machines[:-1]) | (codes[1:] != codes[:-1])
@@ -40,8 +42,10 @@ def class_changes(problem: Problem, machine: Array, order: Array) -> Array:
 
 def timeline_of(problem: Problem, machine: Array, order: Array | None = None) -> Timeline:
     """Run the jobs as early as possible, in the given order or else with each class once on a machine."""
+    order = running_order(dense(machine), problem.jobs.codes) if order is None else order.astype(np.uint32)
+    if not problem.is_plain:
+        return _in_plant(problem, machine, order)
     machine, ticks = dense(machine), problem.ticks
-    order = running_order(machine, problem.jobs.codes) if order is None else order.astype(np.uint32)
     has_setup = class_changes(problem, machine, order)
     convert = ticks.count if ticks.is_exact else lambda times: times.astype(np.float64)
     durations, setups = convert(problem.jobs.durations), convert(problem.setups.by_class)
@@ -54,3 +58,33 @@ def timeline_of(problem: Problem, machine: Array, order: Array | None = None) ->
     if ticks.is_exact:
         start, end = ticks.time(start), ticks.time(end)
     return Timeline(order, start, end, has_setup)
+
+
+def misplaced(problem: Problem, machine: Array) -> list[str]:
+    """A sentence for each job whose machine does not exist or cannot run it."""
+    jobs, machines = problem.jobs, problem.machines
+    is_absent = (machine < 0) | (machine > machines.last)
+    faults = [
+        f"{jobs.name(row)} is on machine {machine[row]}, which does not exist"
+        for row in np.flatnonzero(is_absent).tolist()
+    ]
+    if faults or problem.is_plain:
+        return faults
+    barred = np.flatnonzero(np.isnan(problem.plant.durations_on(machine))).tolist()
+    return [f"{jobs.name(row)} is on {machines.name(machine[row])}, which cannot run it" for row in barred]
+
+
+def _in_plant(problem: Problem, machine: Array, order: Array) -> Timeline:
+    if faults := misplaced(problem, machine):
+        raise InvalidSchedule(faults)
+    plant, ticks = problem.plant, problem.ticks
+    convert = plant.count if ticks.is_exact else lambda times: times.astype(np.float64)
+    has_setup, setups = plant.setups_before(machine, order)
+    durations = convert(plant.durations_on(machine))
+    releases = np.zeros_like(durations) if problem.jobs.releases is None else convert(problem.jobs.releases)
+    is_first = np.diff(machine[order].astype(np.int64), prepend=-1) != 0
+    ready = np.where(is_first, convert(plant.ready)[plant.entry_of(machine[order])], -1)
+    start = np.empty_like(durations)
+    start[order] = starts_in_order(np.stack([ready, convert(setups)[order], releases[order], durations[order]], 1))
+    end = start + durations
+    return Timeline(order, *((ticks.time(start), ticks.time(end)) if ticks.is_exact else (start, end)), has_setup)

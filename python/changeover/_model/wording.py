@@ -29,6 +29,8 @@ def quality(makespan: float, bound: float, *, is_rounded: bool = False) -> str:
     gap = relative_gap(makespan, bound)
     if gap == 0:
         return "optimal"
+    if gap == math.inf:
+        return "not proved to be near the best"
     if is_rounded and gap <= _PRECISION:
         return "optimal to one part in a million"
     return f"at most {-(-gap * 10_000 // 1) / 100:.2f}% above the best possible"

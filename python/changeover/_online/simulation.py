@@ -11,6 +11,7 @@ from .._model.plan import Plan
 from .._model.problem import Problem
 from .._model.timeline import Timeline, class_changes
 from .._model.values import MAX_TICKS, Array, Number
+from .._solving.engines import refuse
 from .._solving.options import Options
 from .scheduler import Scheduler
 
@@ -22,6 +23,7 @@ class Playback(NamedTuple):
 
 
 def play(problem: Problem, policy: str, options: Options) -> Playback:
+    refuse(problem, "simulate", "use solve", has_releases=True)
     ticks, jobs = problem.ticks, len(problem.jobs)
 
     def inward(times: Array) -> Array:

@@ -8,47 +8,77 @@ from time import perf_counter
 
 import numpy as np
 
-from .._errors import Infeasible
+from .._errors import Infeasible, InputError, Undecided
 from .._model.problem import Problem
 from .._model.values import Number
 from .._model.wording import format_time
+from .engines import solve
 from .options import Options
 from .outcome import CutShort, Outcome
-from .partition import check_offline, solve
+from .partition import check_setups
+from .quick_bound import quick_bound
+from .reasons import earliest_ends, hopeless_jobs
 
+_ENDLESS = 2**62
 _POLISH_STEPS = 500_000_000
 """The most that a search under limits spends on shortening the plan that it ends with."""
 
 
 def find_fleet(problem: Problem, makespan: object, options: Options) -> tuple[Outcome, int]:
-    """The solve on the fewest machines found, and the number that is proved to be needed."""
+    """The solve on the fewest machines found that meet the deadline and all due dates, and the number proved needed."""
     began = perf_counter()
-    check_offline(problem, options)
-    deadline = check_deadline(problem, makespan, "makespan")
-    ticks, most = problem.ticks.within(deadline), max(len(problem.jobs), 1)
+    if not problem.has_like_machines:
+        raise InputError(
+            "the fewest machines can be found only for like machines, but these differ or start differently"
+        )
+    if makespan is None and problem.jobs.due is None:
+        raise InputError("give a makespan (--deadline) to end by, or due dates")
+    is_paper = problem.is_plain and problem.jobs.releases is None
+    if is_paper:
+        check_setups(problem, options)
+    deadline, most = (
+        _ENDLESS if makespan is None else check_deadline(problem, makespan, "makespan"),
+        max(len(problem.jobs), 1),
+    )
+    if problem.jobs.due is not None:
+        _check_due_dates(problem)
 
     def attempt(machines: int, chosen: Options) -> Outcome:
-        return solve(problem.with_machines(machines), chosen, ticks)
+        return solve(problem.with_machines(machines), chosen, deadline)
 
-    # One job on each machine is always enough, and the greedy rule usually shows that far fewer are.
-    proved = low = 1 + bisect_left(range(1, most), True, key=lambda count: problem.native.lower_bound(count) <= ticks)
+    def suffices(outcome: Outcome) -> bool:
+        return outcome.plan.makespan <= deadline and not outcome.plan.tardiness
+
+    def could_suffice(count: int) -> bool:
+        if is_paper:
+            return problem.native.lower_bound(count) <= problem.ticks.within(deadline)
+        return quick_bound(problem.with_machines(count)) <= deadline
+
+    # One job on each machine is mostly enough, and the greedy rule usually shows that far fewer are.
+    proved = low = 1 + bisect_left(range(1, most), True, key=could_suffice)
     quick, stride = replace(options, method="greedy", progress=None), 1 + low // 16
     high = low
-    while (best := attempt(high, quick)).plan.makespan > deadline and high < most:
+    while not suffices(best := attempt(high, quick)) and high < most:
         high, stride = min(high + stride, most), 2 * stride
 
     def time_left(parts: int) -> float | None:
         return options.time_limit and max(options.time_limit - (perf_counter() - began), 0) / parts
 
     try:
+        if (
+            not is_paper
+            and not suffices(best)
+            and not suffices(best := attempt(most, replace(options, time_limit=time_left(2))))
+        ):
+            raise _failure(best, deadline)
         trial = low  # the bound is most often right
         while low < high:
             result = attempt(trial, replace(options, time_limit=time_left(min((high - low).bit_length(), 3)), gap=0.0))
-            if result.plan.makespan <= deadline:
+            if suffices(result):
                 best, high = result, trial
             else:
                 low = trial + 1
-                proved = low if result.lower_bound > deadline else proved
+                proved = low if result.lower_bound > deadline or result.tardiness_bound else proved
             trial = low + (high - low) // 3
         if options.method in ("auto", "exact"):  # the first plan to meet the deadline may be a poor one
             polish = replace(options, method="auto", initial=best.plan, time_limit=time_left(1), work_limit=None)
@@ -63,7 +93,19 @@ def find_fleet(problem: Problem, makespan: object, options: Options) -> tuple[Ou
 
 
 def check_deadline(problem: Problem, time: object, name: str) -> Number:
+    """Raises `Infeasible` if some job alone takes longer."""
     deadline, ticks = problem.time(name, time), problem.ticks
+    if (not problem.is_plain or problem.jobs.releases is not None) and len(problem.jobs):
+        ends = earliest_ends(problem.with_machines(1) if problem.has_like_machines else problem)
+        if ends.max() > problem.plant.ticks.within(deadline):
+            cause = (
+                f"{problem.jobs.name(int(ends.argmax()))} cannot end before "
+                f"{format_time(problem.plant.ticks.time(ends.max().item()))}"
+            )
+            raise Infeasible(f"no number of machines ends by {format_time(deadline)}: {cause}")
+        return deadline
+    if not len(problem.jobs):
+        return deadline
     durations, setups = (
         ticks.count(t) if ticks.is_exact else t for t in (problem.jobs.durations, problem.setups.by_class)
     )
@@ -74,3 +116,20 @@ def check_deadline(problem: Problem, time: object, name: str) -> Number:
         cause = f"{problem.jobs.name(row)} and its setup alone take {taken}"
         raise Infeasible(f"no number of machines ends by {format_time(deadline)}: {cause}")
     return deadline
+
+
+def _check_due_dates(problem: Problem) -> None:
+    weights = problem.jobs.weights
+    for row, end in hopeless_jobs(problem.with_machines(1)).items():
+        if problem.jobs.due is not None and (weights is None or weights[row]):
+            cause = f"is due at {format_time(problem.jobs.due[row].item())} but cannot end before {format_time(end)}"
+            raise Infeasible(f"no number of machines keeps the due dates: {problem.jobs.name(row)} {cause}")
+
+
+def _failure(outcome: Outcome, deadline: Number) -> Exception:
+    """Even a machine for each job did not suffice."""
+    if outcome.tardiness_bound:
+        return Infeasible(f"no number of machines keeps the due dates: {outcome.tardiness_reason}")
+    if outcome.lower_bound > deadline:
+        return Infeasible(f"no number of machines ends by {format_time(deadline)}: {outcome.bound_reason}")
+    return Undecided("no plan was found even with a machine for each job; a longer search (--time-limit) may find one")

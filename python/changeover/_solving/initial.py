@@ -2,20 +2,33 @@
 
 from __future__ import annotations
 
-from .._errors import InputError
+import numpy as np
+
+from .._errors import InputError, InvalidSchedule
 from .._model.plan import Plan
+from .._model.plan_faults import validate
 from .._model.problem import Problem
+from .._model.timeline import timeline_of
 
 
 def carried_over(initial: Plan, problem: Problem) -> Plan:
+    """Raises `InputError` if it is for other jobs, or breaks this problem's rules."""
     ours, theirs, machine = problem.jobs, initial.problem.jobs, initial.machine
+    rows = np.arange(len(ours))
     if len(theirs) != len(ours):
         raise InputError(f"initial is a schedule of {len(theirs)} jobs, but the instance has {len(ours)}")
     if theirs.id_order is not None and ours.id_order is not None and theirs is not ours:
         if theirs.ids[theirs.id_order].tolist() != ours.ids[ours.id_order].tolist():
             raise InputError("initial is a schedule of jobs with other ids")
         machine = machine.copy()
-        machine[ours.id_order] = initial.machine[theirs.id_order]
+        machine[ours.id_order], rows[theirs.id_order] = initial.machine[theirs.id_order], ours.id_order
     if machine.max(initial=0) >= (problem.machines.count or 1):
         raise InputError(f"initial uses machine {machine.max()}, but the instance has only {problem.machines.count}")
-    return Plan(problem, machine)
+    if problem.is_plain and ours.releases is None:
+        return Plan(problem, machine)
+    try:
+        plan = Plan(problem, machine, timeline_of(problem, machine, rows[initial.timeline.order]))
+        validate(plan)
+    except InvalidSchedule as invalid:
+        raise InputError(f"initial does not suit this instance: {invalid.faults[0]}") from None
+    return plan

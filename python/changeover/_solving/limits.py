@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from time import perf_counter
 from typing import Any, NamedTuple
 
-from .._model.problem import Problem
-from .._model.ticks import LOSS
-from .options import Options
+from .._model.ticks import LOSS, Ticks
+from .._model.values import Number
+from .options import Options, Progress
 
 
 class _Work(NamedTuple):
@@ -24,17 +25,24 @@ _DEFAULT_WORK = {
 }
 
 
-def run_keywords(problem: Problem, options: Options, began: float, deadline: int | None) -> dict[str, Any]:
+def default_work(method: str, jobs: int) -> int | None:
+    """For the `partition` engine, where the user gives no limit."""
+    work = _DEFAULT_WORK.get(method)
+    return None if work is None else work.fixed + work.per_job * jobs
+
+
+def reporter(ticks: Ticks, progress: Callable[[Progress], object], began: float) -> Callable[[int, int], object]:
+    return lambda makespan, bound: progress(Progress(ticks.time(makespan), ticks.bound(bound), perf_counter() - began))
+
+
+def run_keywords(ticks: Ticks, options: Options, began: float, deadline: Number | None) -> dict[str, Any]:
     """The limits of a run that began at this reading of `perf_counter`, as the core takes them."""
-    work_limit = options.work_limit
-    if options.is_unlimited and (work := _DEFAULT_WORK.get(options.method)):
-        work_limit = work.fixed + work.per_job * len(problem.jobs)
     return {
-        "work_limit": work_limit,
+        "work_limit": options.work_limit,
         "time_limit": None if options.time_limit is None else options.time_limit - (perf_counter() - began),
         # Rounded ticks blur the gap: aim a little lower, but do not chase what they cannot show.
-        "gap": options.gap if problem.ticks.is_exact else max(options.gap - 2 * LOSS * (1 + options.gap), LOSS),
-        "deadline": deadline,
+        "gap": options.gap if ticks.is_exact else max(options.gap - 2 * LOSS * (1 + options.gap), LOSS),
+        "deadline": None if deadline is None else ticks.within(deadline),
         "threads": options.thread_count,
         "seed": options.seed % 2**64,
         "stop": options.stop,

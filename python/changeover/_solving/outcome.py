@@ -16,6 +16,8 @@ class Outcome:
     plan: Plan
     lower_bound: Number
     bound_reason: str
+    tardiness_bound: Number = 0
+    tardiness_reason: str = ""
     method: str
     stop_reason: str
     runtime: float

@@ -13,12 +13,13 @@ from .._errors import InputError, Undecided
 from .._model.plan import Plan
 from .._model.problem import Problem
 from .._model.timeline import dense
+from .._model.values import Number
 from .._model.wording import format_time, relative_gap
 from . import bisection
 from .bisection import Guarantee
 from .initial import carried_over
-from .limits import run_keywords
-from .options import ENDLESS_STEPS, Options, Progress
+from .limits import default_work, reporter, run_keywords
+from .options import ENDLESS_STEPS, Options
 from .outcome import CutShort, Outcome
 from .reasons import explain
 
@@ -26,15 +27,15 @@ _TIDY_AFTER_CTRL_C = 300_000
 """With more jobs than this, tidying would keep the user waiting."""
 
 
-def solve(problem: Problem, options: Options, deadline: int | None = None) -> Outcome:
-    """With a deadline, in ticks, the search ends as soon as it knows whether that can be met."""
+def solve(problem: Problem, options: Options, deadline: Number | None = None) -> Outcome:
+    """With a deadline, the search ends as soon as it knows whether that can be met."""
     began = perf_counter()
-    check_offline(problem, options)
+    check_setups(problem, options)
     run = None
     try:
         run = _begin(problem, options, began, deadline)
         if options.progress is not None:
-            run.observe(_reporter(problem, options.progress, began))
+            run.observe(reporter(problem.ticks, options.progress, began))
         is_finished = _METHODS[options.method](run, problem, options)
         stop_reason = run.limit() or ("finished" if is_finished else "work_limit")
         return _outcome(run, problem, options, began, stop_reason)
@@ -46,7 +47,7 @@ def solve(problem: Problem, options: Options, deadline: int | None = None) -> Ou
 def decide(problem: Problem, makespan: object, options: Options) -> Plan | None:
     """The paper's relaxed decision. `None` proves that no plan ends by `makespan`."""
     began = perf_counter()
-    check_offline(problem, options)
+    check_setups(problem, options)
     time = problem.time("makespan", makespan)
     guess = problem.ticks.within(time)
     run = _begin(problem, options, began, None)
@@ -60,26 +61,22 @@ def decide(problem: Problem, makespan: object, options: Options) -> Plan | None:
     raise Undecided(f"the search at makespan {format_time(time)} reached its {run.limit()} without an answer")
 
 
-def check_offline(problem: Problem, options: Options) -> None:
-    if problem.jobs.releases is not None:
-        raise InputError("this instance has release times: use simulate, or drop them with replace(releases=None)")
+def check_setups(problem: Problem, options: Options) -> None:
     if options.method == "block" and not problem.setups.is_common:
         raise InputError("the block algorithm needs a common setup, but this instance's setups differ by class")
 
 
-def _begin(problem: Problem, options: Options, began: float, deadline: int | None) -> Run:
+def _begin(problem: Problem, options: Options, began: float, deadline: Number | None) -> Run:
     """The part of a solve that no limit cuts short. It takes linear time."""
-    run = Run(problem.native, problem.usable_machines, **run_keywords(problem, options, began, deadline))
+    keywords = run_keywords(problem.ticks, options, began, deadline)
+    if options.is_unlimited:
+        keywords["work_limit"] = default_work(options.method, len(problem.jobs))
+    run = Run(problem.native, problem.usable_machines, **keywords)
     if options.method == "three_halves" or (options.method != "greedy" and 2 * run.makespan > 3 * run.bound):
         run.three_halves()
     if options.initial is not None:
         run.offer(dense(carried_over(options.initial, problem).machine))
     return run
-
-
-def _reporter(problem: Problem, progress: Callable[[Progress], object], began: float) -> Callable[[int, int], object]:
-    ticks = problem.ticks
-    return lambda makespan, bound: progress(Progress(ticks.time(makespan), ticks.bound(bound), perf_counter() - began))
 
 
 def _guarantee(problem: Problem, options: Options) -> Guarantee:

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import numpy as np
+
+from .._model.native_plant import Weights, due_ticks
 from .._model.problem import Problem
-from .._model.values import Number
+from .._model.values import Array, Number
 from .._model.wording import counted, format_time
 
 _SENTENCES = {
@@ -16,16 +19,56 @@ _SENTENCES = {
     "components": "however the classes share {machines}, the extra setups or idle time keep one busy until {bound}",
     "configurations": "the sets of jobs that one machine can finish before {bound} cannot cover all jobs on {machines}",
     "search": "a complete search on {machines} found no plan that ends before {bound}",
+    "job": "{job} cannot end before {bound} on any machine",
+    "weighed_work": "the work and the cheapest change into each class fill {machines} to {bound}",
+    "released": "the work that is released from {time} on fills {machines} to {bound}",
+    "tree": "the work and the cheapest changeovers that reach every class fill {machines} to {bound}",
+    "routes": "the runs of jobs that each machine can finish before {bound} cannot cover all jobs",
+    "dates": "a complete search on {machines} found no plan as punctual that ends before {bound}",
 }
 
 
-def explain(problem: Problem, kind: str, detail: int, bound: Number) -> str:
-    """`detail` is the row of the job, or the number of setups, that the kind of argument speaks of."""
+def explain(problem: Problem, kind: str, detail: Number, bound: Number) -> str:
+    """`detail` is the row of the job, the number of setups or the time that the kind of argument speaks of."""
     if not len(problem.jobs):
         return "there are no jobs"
     return _SENTENCES[kind].format(
-        job=problem.jobs.name(detail) if kind == "longest_job" else "",
-        setups=counted(detail, "setup"),
+        job=problem.jobs.name(int(detail)) if kind in ("longest_job", "job") else "",
+        time=problem.clock.moment(detail),
+        setups=counted(int(detail), "setup"),
         machines=counted(problem.usable_machines, "machine"),
-        bound=format_time(bound),
+        bound=format_time(bound) if kind == "longest_job" else problem.clock.moment(bound),
     )
+
+
+def hopeless_jobs(problem: Problem) -> dict[int, Number]:
+    """The rows of the jobs that are late in every plan, the latest first, each with its soonest end."""
+    if problem.jobs.due is None or not len(problem.jobs):
+        return {}
+    ends = earliest_ends(problem)
+    late = ends - due_ticks(problem.plant)
+    rows = np.argsort(-late, kind="stable")[: np.count_nonzero(late > 0)]
+    return dict(zip(rows.tolist(), map(problem.plant.ticks.time, ends[rows].tolist()), strict=True))
+
+
+def earliest_ends(problem: Problem) -> Array:
+    """For each job, a number of the plant's ticks before which it ends in no plan."""
+    core, rows = problem.native_plant
+    return core.earliest_ends()[np.argsort(rows)]
+
+
+def explain_tardiness(problem: Problem, kind: str, time: Number, bound: Number) -> str:
+    """Why not every job can be on time, if that is proved."""
+    if not bound or problem.jobs.due is None:
+        return ""
+    machines, weights = counted(problem.usable_machines, "machine"), Weights.of(problem.jobs).integers
+    causes, moment = [], problem.clock.moment
+    if hopeless := [entry for entry in hopeless_jobs(problem).items() if weights[entry[0]]]:
+        (row, end), more = hopeless[0], f" (and {len(hopeless) - 1:,} more like it)" * (len(hopeless) > 1)
+        due = moment(problem.jobs.due[row].item())
+        causes.append(f"{problem.jobs.name(row)} is due at {due} but cannot end before {moment(end)}{more}")
+    if kind == "overload":
+        causes.append(f"more is due by {moment(time)} than {machines} can set up and run by then")
+    elif kind == "search":
+        causes.append(f"a complete search on {machines} found no plan with less tardiness than {format_time(bound)}")
+    return ", and ".join(causes)

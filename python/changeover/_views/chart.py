@@ -12,6 +12,7 @@ from .._model.plan import Plan
 from .._model.values import Array
 from .._model.wording import format_time
 from .._solving.quick_bound import quick_bound
+from .axis import date_ticks
 from .lettering import give_fonts, shortened
 
 try:
@@ -31,6 +32,7 @@ PICTURES = (".png", ".svg", ".pdf")
 MOST_OUTLINED = 60
 """With more jobs than this to a machine, or 3,000 in all, a class's run is drawn as one bar."""
 MOST_IN_LEGEND = 16
+_MOST_NAMES, _MOST_DATES = 50, 11
 _PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
 """Keeps a label from being read as mathematics."""
 
@@ -53,21 +55,21 @@ def draw(plan: Plan, ax: Axes | None) -> Axes:
     problem, (order, _, _, has_setup) = plan.problem, plan.timeline
     rows = _rows(plan)
     machine, start, end = plan.machine[order], plan.timeline.start[order], plan.timeline.end[order]
-    bound = (
-        quick_bound(problem.with_machines(problem.machines.count or rows))
-        if plan.known_bound is None
-        else plan.known_bound
-    )
+    bound = plan.known_bound
+    if bound is None:
+        bound = quick_bound(problem if problem.machines.count else problem.with_machines(rows))
     span = float(plan.makespan) or 1.0
 
     # The classes with the most work get the most distinct colours.
     ranking = np.argsort(
-        -np.bincount(problem.jobs.codes, problem.jobs.durations, len(problem.jobs.class_labels)), kind="stable"
+        -np.bincount(problem.jobs.codes, plan.durations, len(problem.jobs.class_labels)), kind="stable"
     )
     palette = np.array([colormaps["tab20"](index) for index in [*range(0, 14, 2), 16, 18, *range(1, 14, 2), 17, 19]])
     colours = palette[np.argsort(ranking) % len(palette)]
     is_detailed = len(order) <= min(MOST_OUTLINED * rows, 3000)
-    begins = np.flatnonzero(is_detailed | has_setup[order] | (start != np.roll(end, 1)))
+    begins = np.flatnonzero(
+        is_detailed | has_setup[order] | (start != np.roll(end, 1)) | (np.diff(machine, prepend=-1) != 0)
+    )
     ends = end[np.roll(begins - 1, -1)]
     height = 0.8 if rows <= 120 else 1.0
     jobs = _bars(machine[begins], start[begins], ends, height)
@@ -104,10 +106,15 @@ def draw(plan: Plan, ax: Axes | None) -> Axes:
     )
     ax.set_title(f"Makespan {format_time(plan.makespan)}, lower bound {format_time(bound)}", loc="left")
     ax.yaxis.set_major_locator(MaxNLocator(nbins=min(rows + 1, 20), integer=True, min_n_ticks=1))
+    _name_the_axes(plan, ax)
     ax.spines[["top", "right"]].set_visible(False)
     listed = ranking[:MOST_IN_LEGEND]
     names = [*shortened([str(label) for label in problem.jobs.class_labels[listed].tolist()]), "setup", "lower bound"]
     handles = [*(Patch(facecolor=colours[code]) for code in listed), Patch(**look), line]
+    if len(late := plan.late_rows):
+        ends, tops = plan.timeline.end[late], plan.machine[late] - height / 2
+        handles += ax.plot(ends, tops, "v", color="crimson", markeredgecolor="white", markersize=8, clip_on=False)
+        names.append(f"late ({len(late):,})")
     title = f"largest of {len(ranking):,} classes;\ncolours repeat" if len(ranking) > len(listed) else None
     # A label that starts with an underscore would be dropped, so the texts are set afterwards.
     legend = ax.legend(
@@ -122,11 +129,27 @@ def draw(plan: Plan, ax: Axes | None) -> Axes:
     )
     for entry, name in zip(legend.get_texts(), names, strict=True):
         entry.set(text=name, **_PLAIN)
-    give_fonts([*ax.texts, *legend.get_texts()])
+    give_fonts([*ax.texts, *legend.get_texts(), *ax.get_yticklabels()])
     return ax
 
 
+def _name_the_axes(plan: Plan, ax: Axes) -> None:
+    """With the machines' names, and with dates. Time outside the working hours takes no room."""
+    names, clock = plan.problem.machines.names, plan.problem.clock
+    if names is not None:
+        rows = range(0, len(names), 1 + len(names) // _MOST_NAMES)
+        ax.set_yticks(rows, shortened([str(names[row]) for row in rows]), **_PLAIN)
+        ax.set_ylabel("")
+    if clock.calendar is not None:
+        times, labels = date_ticks(clock, float(plan.makespan), _MOST_DATES)
+        ax.set_xticks(times, [label.replace(" ", "\n") for label in labels], fontsize=8)
+        ax.set_xlabel("")
+        ax.set_title(f"Ends {clock.moment(plan.makespan)}, after {clock.length(plan.makespan)} of work", loc="left")
+
+
 def _rows(plan: Plan) -> int:
+    if plan.problem.machines.listed is not None:
+        return len(plan.problem.machines.listed)
     return int(plan.machine.max(initial=0)) + 1
 
 

@@ -13,19 +13,19 @@ from .._errors import printable, show, warn
 _WIDTH = 32
 
 
-def shortened(labels: list[str]) -> list[str]:
+def shortened(labels: list[str], width: int = _WIDTH) -> list[str]:
     """A long label keeps its end, unless another ends alike. Then it keeps where it differs, or else gets a number."""
     texts = list(map(printable, labels))
-    short = [text if len(text) <= _WIDTH else "…" + text[1 - _WIDTH :] for text in texts]
+    short = [text if len(text) <= width else "…" + text[1 - width :] for text in texts]
     for end, count in Counter(short).items():
         if count > 1:
             twins = [at for at, text in enumerate(short) if text == end]
             letters = zip(*(texts[at] for at in twins), strict=False)
             shared = sum(1 for _ in takewhile(lambda column: len(set(column)) == 1, letters))
-            begin = max(shared - _WIDTH // 4, 0)
+            begin = max(shared - width // 4, 0)
             for at in twins:
                 short[at] = (
-                    "…" * bool(begin) + texts[at][begin : begin + _WIDTH // 2] + "…" + texts[at][2 - _WIDTH // 2 :]
+                    "…" * bool(begin) + texts[at][begin : begin + width // 2] + "…" + texts[at][2 - width // 2 :]
                 )
     counts = Counter(short)
     return [f"{text} [{at + 1}]" if counts[text] > 1 else text for at, text in enumerate(short)]

@@ -11,11 +11,12 @@ import numpy as np
 
 from .._errors import printable
 from .._model.plan import Plan
-from .._model.values import Number
-from .._model.wording import counted, format_time, quality
+from .._model.wording import counted
+from .lettering import shortened
 
 MOST_BARS = 12
 BAR_WIDTH = 36
+_NAME_WIDTH = 18
 _WIDTH, _MARGIN = 79, 13
 _UNBROKEN = re.compile(r"--column [\w.]+=(?:'[^']{1,40}')?|(?<!\w)'[^']{1,40}'")
 _BOLD, _CYAN = 1, 36
@@ -31,23 +32,8 @@ class Look(NamedTuple):
         return f"\x1b[{code}m{text}\x1b[0m" if text and self.has_colour else text
 
 
-def summarise(
-    read: Sequence[tuple[str, str]],
-    plan: Plan,
-    bound: Number,
-    reason: str,
-    more: Sequence[tuple[str, str]],
-    look: Look,
-) -> str:
+def summarise(read: Sequence[tuple[str, str]], plan: Plan, facts: Sequence[tuple[str, str]], look: Look) -> str:
     problem = plan.problem
-    setups = plan.setup_count
-    verdict = quality(plan.makespan, bound, is_rounded=not problem.ticks.is_exact)
-    facts = [
-        ("Makespan", f"{format_time(plan.makespan, problem.unit)} ({verdict})"),
-        ("Lower bound", f"{format_time(bound, problem.unit)}: {reason}"),
-        *more,
-        ("Setups", f"{setups:,}, taking {format_time(plan.setup_time, problem.unit)}"),
-    ]
     classes, machines = (
         counted(len(problem.jobs.class_labels), "class"),
         counted(problem.machines.count or 1, "machine"),
@@ -81,25 +67,32 @@ def _bars(plan: Plan, look: Look) -> list[str]:
         latest_first = np.argsort(-ends, kind="stable").tolist()
         shown = latest_first[: MOST_BARS - 4] + latest_first[-3:]
     work_mark, setup_mark = ("█", "░") if look.has_blocks else ("#", "-")
-    scale = BAR_WIDTH / (float(plan.makespan) or 1)
-    lines = [
-        "",
-        f"{'Machine':>7}  {f'{work_mark} work  {setup_mark} setup':{BAR_WIDTH}} {'ends':>13} {'jobs':>9} {'setups':>7}",
-    ]
+    names, clock = problem.machines.names, problem.clock
+    labels = [str(number if names is None else names[number]) for number in machines[firsts[shown]].tolist()]
+    labels = labels if names is None else shortened(labels, _NAME_WIDTH)
+    margin, end_width = max(7, *map(len, labels)), 16 if clock.calendar else 13
+    width = BAR_WIDTH - (margin - 7) - (end_width - 13)
+    scale = width / (float(plan.makespan) or 1)
+    key = f"{work_mark} work  {setup_mark} setup"
+    lines = ["", f"{'Machine':>{margin}}  {key:{width}} {'ends':>{end_width}} {'jobs':>9} {'setups':>7}"]
     for place, at in enumerate(shown):
         if len(shown) < len(firsts) and place == MOST_BARS - 4:
-            lines.append(f"{'...':>7}  {len(firsts) - len(shown):,} more, which end between these")
+            lines.append(f"{'...':>{margin}}  {len(firsts) - len(shown):,} more, which end between these")
         rows = order[firsts[at] : lasts[at]]
         set_up = rows[plan.timeline.has_setup[rows]]
-        work, setup = (
-            float(problem.jobs.durations[rows].sum()),
-            float(problem.setups.by_class[problem.jobs.codes[set_up]].sum()),
+        work, setup = float(plan.durations[rows].sum()), float(plan.setup_lengths[set_up].sum())
+        ready = 0 if problem.machines.listed is None else float(problem.machines.listed[machines[firsts[at]]].ready)
+        waiting, working, busy = (
+            round(min(time * scale, width)) for time in (ready, ready + work, ready + work + setup)
         )
-        busy = round(min((work + setup) * scale, BAR_WIDTH))
-        working = round(min(work * scale, busy))
-        bar = look.coloured(work_mark * working, _CYAN) + setup_mark * (busy - working) + " " * (BAR_WIDTH - busy)
-        end = format_time(ends[at].item())
-        lines.append(f"{machines[firsts[at]]:7}  {bar} {end:>13} {len(rows):9,} {len(set_up):7,}")
+        bar = (
+            " " * waiting
+            + look.coloured(work_mark * (working - waiting), _CYAN)
+            + setup_mark * (busy - working)
+            + " " * (width - busy)
+        )
+        end = clock.moment(ends[at].item())
+        lines.append(f"{labels[place]:>{margin}}  {bar} {end:>{end_width}} {len(rows):9,} {len(set_up):7,}")
     if idle := (problem.machines.count or 1) - len(firsts):
-        lines.append(f"{'':9}and {counted(idle, 'machine')} with no job")
+        lines.append(f"{'':{margin + 2}}and {counted(idle, 'machine')} with no job")
     return lines

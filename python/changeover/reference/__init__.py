@@ -3,6 +3,6 @@
 They are for small instances: brute force and the literal graph both grow exponentially.
 """
 
-from ._entry_points import decide, optimum, solve
+from ._entry_points import decide, least_tardiness, optimum, solve
 
-__all__ = ["decide", "optimum", "solve"]
+__all__ = ["decide", "least_tardiness", "optimum", "solve"]

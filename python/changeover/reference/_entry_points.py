@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Mapping
 from fractions import Fraction
 from time import perf_counter
+from typing import Any
 
 import numpy as np
 
@@ -11,21 +14,75 @@ from .._api.instance import Instance, problem_of
 from .._api.result import Result
 from .._api.schedule import Schedule, schedule_of
 from .._model import checked
+from .._model.machines import Machine
 from .._model.plan import Plan as PlanRecord
 from .._model.timeline import Timeline
 from .._model.values import Number
+from .._solving.engines import refuse
 from .._solving.options import Options
-from .._solving.partition import check_offline
-from . import _block, _brute_force
+from .._solving.partition import check_setups
+from . import _block, _brute_force, _orders
 from ._fptas import fptas
 from ._greedy import greedy
 from ._problem import Plan, Problem
 
 
 def optimum(instance: Instance) -> Number:
-    """The least makespan, by brute force: for up to a dozen jobs or so. Release times are honoured."""
+    """The least makespan of the plans with the least tardiness, by brute force: for up to ten jobs or so."""
+    if not problem_of(instance).is_plain:
+        return _best_value(instance)[1]
     best: Number = problem_of(instance).ticks.time(_brute_force.optimum(plain_lists(instance)))
     return best
+
+
+def least_tardiness(instance: Instance) -> Number:
+    """By the same brute force."""
+    return _best_value(instance)[0]
+
+
+def _best_value(instance: Instance) -> list[Number]:
+    """From the instance's public face, so that it shares nothing with how the package lays a plant out."""
+    record = problem_of(instance)
+    jobs, table = range(len(instance)), instance.changeovers
+    machines = record.machines.listed or [Machine(number) for number in range(record.usable_machines)]
+    classes = list(map(str, instance.classes.tolist()))
+    place = {} if table is None else {str(label): at for at, label in enumerate(table.classes)}
+
+    def exact(times: Any, *index: int, otherwise: Any = None) -> Any:
+        time = math.nan if times is None else np.asarray(times)[index].item()
+        return otherwise if time != time else Fraction(repr(time))
+
+    def duration(job: int, machine: int) -> Fraction | None:
+        speed = machines[machine].speed
+        speed = (
+            {str(key): value for key, value in speed.items()}.get(classes[job], 0)
+            if isinstance(speed, Mapping)
+            else speed
+        )
+        time = exact(instance.durations, *(job, machine)[: instance.durations.ndim])
+        return None if time is None or not speed else time / exact(speed)
+
+    def setup(machine: int, before: str | None, job: int) -> Fraction:
+        otherwise: Fraction = exact(record.setups.by_class, record.jobs.codes[job])
+        if table is None or before not in place or classes[job] not in place:
+            return otherwise
+        return Fraction(
+            exact(table.times, *(machine, place[before], place[classes[job]])[-table.times.ndim :], otherwise=otherwise)
+        )
+
+    plant = _orders.Plant(
+        classes=classes,
+        whole={classes[job] for job in jobs if record.is_whole[record.jobs.codes[job]]},
+        starts=[
+            (exact(machine.ready), None if machine.loaded is None else str(machine.loaded)) for machine in machines
+        ],
+        releases=[exact(instance.releases, job, otherwise=0) for job in jobs],
+        due=[exact(instance.due, job) for job in jobs],
+        weights=[exact(instance.weights, job, otherwise=1) for job in jobs],
+        duration=duration,
+        setup=setup,
+    )
+    return [int(value) if value.denominator == 1 else float(value) for value in _orders.optimum(plant)]
 
 
 def decide(instance: Instance, makespan: float, *, eps: float = 0.1) -> Schedule | None:
@@ -73,7 +130,8 @@ def plain_lists(instance: Instance) -> Problem:
 
 def _checked_eps(instance: Instance, method: str, eps: float) -> Fraction:
     options = Options(method=method, eps=eps)
-    check_offline(problem_of(instance), options)
+    refuse(problem_of(instance), f"the method {method!r}", "use changeover.solve")
+    check_setups(problem_of(instance), options)
     return Fraction(repr(options.eps))
 
 

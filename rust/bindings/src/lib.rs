@@ -7,9 +7,11 @@ mod labels;
 mod problem;
 mod rows;
 mod run;
+mod sequence;
 mod sheets;
 mod stages;
 mod timeline;
+mod watch;
 
 use pyo3::pymodule;
 
@@ -26,11 +28,13 @@ mod _core {
     #[pymodule_export]
     use super::run::Run;
     #[pymodule_export]
+    use super::sequence::{Plant, PlantRun};
+    #[pymodule_export]
     use super::sheets::{shared_strings, sheet_cells};
     #[pymodule_export]
     use super::stages::{block_edges, block_reduction, block_search};
     #[pymodule_export]
-    use super::timeline::{latest_end, running_order, start_times};
+    use super::timeline::{latest_end, running_order, start_times, starts_in_order};
 
     #[pymodule_export]
     #[expect(non_upper_case_globals, reason = "Python names it so")]

@@ -1,40 +1,13 @@
 //! One solve. Each method runs without the GIL, then raises what a signal handler or the callback raised meanwhile.
 
 use crate::problem::Problem;
+use crate::watch::{Limits, Pending, named, patience_named};
 use changeover_core::partition::block::{self, Answer, Epsilon};
 use changeover_core::partition::{Part, bounds, construct, fptas};
-use changeover_core::{Budget, Goal, Limit, Options, Patience};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex};
-use std::time::Duration;
-
-/// Holds a Python exception while the core winds down.
-#[derive(Clone, Default)]
-struct Pending(Arc<Mutex<Option<PyErr>>>);
-
-impl Pending {
-    /// Calls into Python and says whether that went well.
-    fn attempt(&self, call: impl FnOnce(Python) -> PyResult<()>) -> bool {
-        match Python::try_attach(call) {
-            Some(Ok(())) => true,
-            Some(Err(error)) => {
-                if let Ok(mut slot) = self.0.lock() {
-                    slot.get_or_insert(error);
-                }
-                false
-            }
-            // The interpreter is shutting down.
-            None => false,
-        }
-    }
-
-    fn raise(&self) -> PyResult<()> {
-        self.0.lock().ok().and_then(|mut slot| slot.take()).map_or(Ok(()), Err)
-    }
-}
 
 /// The best plan and bound so far, in ticks.
 #[pyclass(module = "changeover._core")]
@@ -50,11 +23,6 @@ pub fn verdict<T>(answer: Answer<T>) -> Option<bool> {
         Answer::No => Some(false),
         Answer::Undecided => None,
     }
-}
-
-fn named<T: Copy + std::fmt::Debug>(name: &str, choices: &[T]) -> PyResult<T> {
-    let found = choices.iter().find(|choice| format!("{choice:?}") == name);
-    found.copied().ok_or_else(|| PyValueError::new_err(format!("{name} is none of {choices:?}")))
 }
 
 impl Run {
@@ -85,21 +53,14 @@ impl Run {
         seed: u64,
         stop: Option<Py<PyAny>>,
     ) -> Self {
-        let pending = Pending::default();
-        let signals = pending.clone();
-        let time_limit =
-            time_limit.map(|seconds| Duration::try_from_secs_f64(seconds.max(0.0)).unwrap_or(Duration::MAX));
-        let check = move |py: Python| stop.as_ref().map_or_else(|| py.check_signals(), |stop| stop.call0(py).map(drop));
-        let budget = Budget::new(work_limit, time_limit).watched(move || !signals.attempt(&check));
-        let options = Options { goal: deadline.map_or(Goal::Gap(gap), Goal::Deadline), threads, seed };
+        let (budget, options, pending) = Limits { work_limit, time_limit, gap, deadline, threads, seed, stop }.begin();
         let run = py
             .detach(|| changeover_core::partition::Run::new(problem.instance.with_machines(machines), budget, options));
         Self { run, problem: problem.clone(), pending }
     }
 
     fn observe(&mut self, py: Python, callback: Py<PyAny>) -> PyResult<()> {
-        let pending = self.pending.clone();
-        let observer = move |makespan, bound| pending.attempt(|py| callback.call1(py, (makespan, bound)).map(drop));
+        let observer = self.pending.observer(callback);
         self.work(py, |run| run.observe(observer))
     }
 
@@ -138,7 +99,7 @@ impl Run {
 
     #[pyo3(signature = (patience, without=Vec::new()))]
     fn auto(&mut self, py: Python, patience: &str, without: Vec<String>) -> PyResult<()> {
-        let patience = named(patience, &[Patience::Brief, Patience::Full, Patience::Exact])?;
+        let patience = patience_named(patience)?;
         let without = without.iter().map(|name| named(name, &Part::ALL)).collect::<PyResult<Vec<_>>>()?;
         self.work(py, |run| changeover_core::partition::auto(run, patience, &without))
     }
@@ -158,12 +119,7 @@ impl Run {
 
     /// The limit that has been reached, if any.
     fn limit(&self) -> PyResult<Option<&'static str>> {
-        let limit = self.run.budget.reached().map(|limit| match limit {
-            Limit::Work => "work_limit",
-            Limit::Time => "time_limit",
-            Limit::Cancelled => "interrupted",
-        });
-        self.pending.raise().map(|()| limit)
+        self.pending.limit(&self.run.budget)
     }
 
     #[getter]

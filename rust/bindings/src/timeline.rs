@@ -1,7 +1,7 @@
 //! From machines to times. `Schedule` passes dense machine and class numbers, one for each job.
 
 use changeover_core::partition::schedule;
-use numpy::{Element, IntoPyArray, PyArray1, PyReadonlyArray1};
+use numpy::{Element, IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::exceptions::PyOverflowError;
 use pyo3::prelude::*;
 
@@ -53,4 +53,31 @@ fn starts<'py, T: Element + schedule::Time>(
     let times = schedule::Times(durations.as_slice()?, setups.as_slice()?, releases);
     let starts = schedule::start_times(order, machines, classes, times).ok_or_else(|| PyOverflowError::new_err(()))?;
     Ok(starts.into_pyarray(durations.py()).into_any())
+}
+
+/// When each job starts, given in running order with the setup before it, and when its machine is free if it is the
+/// first there. A job that is not the first has a negative number for that.
+#[pyfunction]
+pub fn starts_in_order<'py>(times: Steps<'py>) -> PyResult<Bound<'py, PyAny>> {
+    fn starts<'py, T: Element + schedule::Time>(steps: PyReadonlyArray2<'py, T>) -> PyResult<Bound<'py, PyAny>> {
+        let mut clock = T::default();
+        let start = |&[ready, setup, release, duration]: &[T; 4]| {
+            let set_up = if ready >= T::default() { ready } else { clock } + setup;
+            let start = if release > set_up { release } else { set_up };
+            clock = start + duration;
+            start
+        };
+        Ok(PyArray1::from_iter(steps.py(), steps.as_slice()?.as_chunks().0.iter().map(start)).into_any())
+    }
+    match times {
+        Steps::Ticks(steps) => starts(steps),
+        Steps::Floats(steps) => starts(steps),
+    }
+}
+
+/// Rows of ready, setup, release and duration.
+#[derive(FromPyObject)]
+pub enum Steps<'py> {
+    Ticks(PyReadonlyArray2<'py, i64>),
+    Floats(PyReadonlyArray2<'py, f64>),
 }

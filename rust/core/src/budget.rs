@@ -76,6 +76,18 @@ impl Budget {
         self.work_limit.saturating_sub(self.spent())
     }
 
+    /// The steps that the run will have taken when a limit ends it, at its pace so far.
+    pub(crate) fn expected_steps(&self) -> f64 {
+        /// Before this many steps the pace says little, and a step is taken to last a nanosecond.
+        const WARM_UP: f64 = 2e7;
+        let by_time = self.time_limit.map_or(f64::MAX, |limit| {
+            let (spent, elapsed) = (self.spent() as f64, self.began.elapsed());
+            let pace = if spent < WARM_UP { 1e9 } else { spent / elapsed.as_secs_f64().max(1e-6) };
+            spent + limit.saturating_sub(elapsed).as_secs_f64() * pace
+        });
+        by_time.min(self.work_limit as f64)
+    }
+
     /// Whether the clock limits the run, which then need not be repeatable.
     pub fn is_timed(&self) -> bool {
         self.time_limit.is_some()

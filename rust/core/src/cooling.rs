@@ -23,6 +23,17 @@ impl Cooling {
         }
     }
 
+    /// A temperature that the caller changes.
+    pub fn at(temperature: f64) -> Self {
+        Self { temperature, ..Self::default() }
+    }
+
+    /// The most that the next move may raise the energy.
+    #[inline]
+    pub fn allowance(&self, random: &mut Random) -> f64 {
+        self.temperature * random.pick(&*THRESHOLDS)
+    }
+
     /// Moves on to the next stage, if there is one.
     pub fn cool(&mut self) -> bool {
         self.temperature *= self.factor;

@@ -1,7 +1,8 @@
 //! Puts jobs on machines when every change of class costs a setup, and bounds the best makespan.
 //!
-//! [`partition`] is the engine for identical machines. The modules beside it know no problem: they hold the limits of
-//! a run, its workers, random numbers, the simplex and the parallel tree search.
+//! [`partition`] is the engine for identical machines, and [`sequence`] the one for changeover tables, unlike machines
+//! and dates. The modules beside them know no problem: they hold the limits of a run, its workers,
+//! random numbers, the simplex and the parallel tree search.
 
 #![forbid(unsafe_code)]
 
@@ -11,6 +12,7 @@ mod lp;
 pub mod partition;
 mod random;
 mod run;
+pub mod sequence;
 mod sort;
 mod team;
 mod tree;

@@ -87,6 +87,7 @@ def _table(name: str, text: str, separator: str, header_index: int) -> Table:
     try:
         rows.extend(islice(records, header_index + 1))
         header, done = [cell.strip() for cell in rows[-1]], header_index + 1
+        titles = [cell for row in rows[:-1] for cell in row[:20] if cell.strip()]
         check_for_swallowed_rows(f"{name}, row {done}", header, len(header), separator)
         columns: list[list[str]] = [[] for _ in header]
         while rows:
@@ -110,7 +111,7 @@ def _table(name: str, text: str, separator: str, header_index: int) -> Table:
         problem = f"a cell is longer than the limit of {MAX_CELL:,} characters, or " * is_long + "a quote is not closed"
         raise InputError(f"{name}, row {done + len(rows) + 1}: {problem} ({error})") from None
     numbers = np.delete(np.arange(header_index + 2, done + 1), np.array(skipped, np.int64) - header_index - 2)
-    return Table(name, header, Grid(columns), numbers, separator)
+    return Table(name, header, Grid(columns), numbers, separator, titles=titles)
 
 
 def _fitted(name: str, number: int, row: list[str], width: int) -> list[str]:

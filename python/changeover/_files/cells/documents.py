@@ -18,15 +18,15 @@ from .decoding import decode
 from .delimited import read_delimited
 from .table import Cells, Grid, HeaderJudge, Table
 
-VERSION = 1
-"""Of the JSON forms of instances and plans."""
+VERSIONS = (1, 2)
+"""Of the JSON forms of instances and plans. What needs nothing of the second is written as the first."""
 MAX_NESTING = 100
 _MAX_KEYS = 1000
 
 
 def open_document(source: Source, judge: HeaderJudge, sheet: object, encoding: str | None) -> Any:
     """A `Table`, or what the JSON holds."""
-    if source.data.startswith(b"PK\x03\x04"):
+    if source.is_workbook:
         from .workbook.book import Book
 
         return Book(source).table(judge, sheet)
@@ -99,8 +99,8 @@ def _nesting(text: str) -> int:
 
 
 def check_version(name: str, version: object) -> None:
-    if isinstance(version, bool) or version != VERSION:
-        raise InputError(f"{name}: has format version {show(version)}, but this release reads only version {VERSION}")
+    if isinstance(version, bool) or version not in VERSIONS:
+        raise InputError(f"{name}: has format version {show(version)}, but this release reads only versions 1 and 2")
 
 
 def table_of_records(name: str, records: object) -> Table:

@@ -83,6 +83,8 @@ class Table:
     may_be_ours: bool = False
     """Whether it is saved the way that we write files."""
     sheet: str | None = None
+    titles: list[str] = field(default_factory=list)
+    """The texts above the header."""
     other_sheets: list[OtherSheet] = field(default_factory=list)
     hidden_rows: Sequence[int] = ()
     skipped: dict[int, str] = field(default_factory=dict)

@@ -1,37 +1,24 @@
-"""Columns to CSV, TSV or xlsx, in a form that both a spreadsheet and our readers take whole."""
+"""Columns to CSV or TSV, in a form that both a spreadsheet and our readers take whole."""
 
 from __future__ import annotations
 
 import codecs
-import io
 import re
+from collections.abc import Sequence
 from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
 from ..._core import join_rows
 from ..._errors import InputError, show
+from ..._model.calendar import iso_texts
 from ..._model.values import Array
 from ..disk import MAX_CELL
 from .escapes import escape_all
+from .table import cell_text, is_blank
 
-_LABELS = ("id", "class")
 _CHUNK = 1 << 14
-_SHEET_ROWS, _SHEET_CELL = 1_048_575, 32_767
-
-
-class Picked(NamedTuple):
-    """The column `labels[rows]`. Keeping the two apart lets each label be prepared once, and in memory order."""
-
-    labels: Array
-    rows: Array
-
-
-def plain(cells: Array | Picked, *, labels: bool = True) -> Array:
-    """A column's values, or without `labels` the numbers that stand for them."""
-    if not isinstance(cells, Picked):
-        return cells
-    return cells.labels[cells.rows] if labels else cells.rows
+_NUMBER = re.compile(r"[-+]?[\d.,]*%?")
 
 
 class Dialect(NamedTuple):
@@ -41,68 +28,80 @@ class Dialect(NamedTuple):
     decimal: str = "."
 
 
-def write_table(
-    stream: BinaryIO, suffix: str, columns: dict[str, Array | Picked], unit: str | None, dialect: Dialect
-) -> None:
-    has_unit = [unit is not None and name not in (*_LABELS, "machine") for name in columns]
-    header = [f"{name} ({unit})" if is_time else name for name, is_time in zip(columns, has_unit, strict=True)]
-    if suffix == ".xlsx":
-        _write_workbook(stream, header, {name: plain(cells) for name, cells in columns.items()})
-        return
+class Column(NamedTuple):
+    """The column `cells[rows]`. Keeping the two apart lets each label be prepared once, and in memory order."""
+
+    name: str
+    kind: str
+    """ "label", "number", "time" (NaN for none), "date" (NaT for none), or "own" for a user's cells of any type."""
+    cells: Array
+    rows: Array | None = None
+
+    @property
+    def values(self) -> Array:
+        return self.cells if self.rows is None else self.cells[self.rows]
+
+    def heading(self, unit: str | None) -> str:
+        return f"{self.name} ({unit})" if unit and self.kind == "time" else self.name
+
+
+def write_text(stream: BinaryIO, suffix: str, columns: Sequence[Column], unit: str | None, dialect: Dialect) -> None:
     # Those whose files have semicolons or decimal commas have a spreadsheet that expects them.
     separator = "\t" if suffix != ".csv" else ";" if dialect.separator == ";" or dialect.decimal == "," else ","
+    header = _quoted([_as_text(column.heading(unit), ".") for column in columns])
     stream.write(codecs.BOM_UTF8 + (separator.join(header) + "\r\n").encode())
-    texts = {name: _label_texts(cells.labels) for name, cells in columns.items() if isinstance(cells, Picked)}
-    rows = len(plain(columns["class"], labels=False))
-    for begin in range(0, rows, _CHUNK):
+    texts = [_packed(column, dialect.decimal) for column in columns]
+    for begin in range(0, len(columns[0].values), _CHUNK):
         chunk: list[Any] = []
-        for name, cells in columns.items():
-            part = plain(cells, labels=False)[begin : begin + _CHUNK]
-            if isinstance(cells, Picked):
-                data, ends = texts[name]
-                chunk.append((data, ends[part] + 1, ends[1:][part]))
-            else:
-                chunk.append(np.ascontiguousarray(part))
+        for column, packed in zip(columns, texts, strict=True):
+            part = (
+                np.arange(begin, min(begin + _CHUNK, len(column.cells)))
+                if column.rows is None
+                else column.rows[begin : begin + _CHUNK]
+            )
+            chunk.append(
+                column.cells[part] if packed is None else (packed[0], packed[1][part] + 1, packed[1][1:][part])
+            )
         stream.write(join_rows(chunk, len(part), ord(separator), ord(dialect.decimal)))
 
 
-def _escaped(labels: Array, limit: int, *, formulas: bool) -> list[str]:
+def escaped_labels(labels: Array, limit: int, *, formulas: bool) -> list[str]:
     texts = escape_all(list(map(str, labels.tolist())), formulas=formulas)
     if len(longest := max(texts, key=len, default="")) > limit:
         raise InputError(f"the label {show(longest)} is longer than a cell's limit of {limit:,} characters; use JSON")
     return texts
 
 
-def _label_texts(labels: Array) -> tuple[bytes, Array]:
-    """The cells, each after a line feed, which escaping leaves in none. Also where those are, and the end."""
-    texts = _escaped(labels, MAX_CELL, formulas=True)
-    joined = "\n".join(texts)
-    if any(mark in joined for mark in '",;'):
-        special = re.compile('[",;]')
-        joined = "\n".join('"' + text.replace('"', '""') + '"' if special.search(text) else text for text in texts)
-    data = f"\n{joined}\n".encode()
+def _as_text(cell: object, decimal: str) -> str:
+    """On one line, and with an apostrophe if a spreadsheet would run it."""
+    if not isinstance(cell, str):
+        cell = (
+            ""
+            if is_blank(cell)
+            else cell_text(cell).replace(".", decimal)
+            if isinstance(cell, float)
+            else cell_text(cell)
+        )
+    text = cell if cell.isprintable() else re.sub(r"[\0-\x1f\x7f\x85\u2028\u2029\ud800-\udfff]+", " ", cell)
+    return "'" + text if text.lstrip()[:1] in ("=", "+", "-", "@") and not _NUMBER.fullmatch(text) else text
+
+
+def _quoted(texts: list[str]) -> list[str]:
+    special = re.compile('[",;]')
+    if not special.search("".join(texts)):
+        return texts
+    return ['"' + text.replace('"', '""') + '"' if special.search(text) else text for text in texts]
+
+
+def _packed(column: Column, decimal: str) -> tuple[bytes, Array] | None:
+    """The cells' texts, each after a line feed, and where those are. `None` for numbers that the core can write."""
+    if column.kind == "label":
+        texts = escaped_labels(column.cells, MAX_CELL, formulas=True)
+    elif column.kind == "date":
+        texts = iso_texts(column.cells)
+    elif column.kind == "own" or (column.cells.dtype.kind == "f" and np.isnan(column.cells).any()):
+        texts = [_as_text(cell, decimal) for cell in column.cells.tolist()]
+    else:
+        return None
+    data = "\n".join(["", *_quoted(texts), ""]).encode()
     return data, np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n"))
-
-
-def _write_workbook(stream: BinaryIO, header: list[str], columns: dict[str, Array]) -> None:
-    import xlsxwriter
-
-    rows = len(columns["class"])
-    if rows > _SHEET_ROWS:
-        raise InputError(f"{rows:,} jobs is past a sheet's limit of {_SHEET_ROWS:,}; write CSV or JSON")
-    cells = [_escaped(c, _SHEET_CELL, formulas=False) if name in _LABELS else c.tolist() for name, c in columns.items()]
-    buffer = io.BytesIO()
-    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
-        sheet = book.add_worksheet("Plan" if "machine" in columns else "Jobs")
-        sheet.write_row(0, 0, header, book.add_format({"bold": True}))
-        sheet.freeze_panes(1, 0)
-        sheet.autofilter(0, 0, rows, len(header) - 1)
-        for column, values in enumerate(cells):
-            sheet.set_column(column, column, min(60, 4 + max(len(str(v)) for v in [header[column], *values[:200]])))
-            for row, value in enumerate(values, 1):
-                # A sheet's numbers keep 15 digits, so longer integers go in as text.
-                if isinstance(value, str) or (isinstance(value, int) and value >= 10**15):
-                    sheet.write_string(row, column, str(value))
-                else:
-                    sheet.write_number(row, column, value)
-    stream.write(buffer.getbuffer())

@@ -11,7 +11,7 @@ import numpy as np
 from ..._errors import MOST_FAULTS, printable, show, warn
 from ..cells.table import OtherSheet, Table, cell_text, is_blank, row_list
 from ..reading import Alternative, Reading
-from .headings import Heading, Vocabulary, parse_header, parse_heading
+from .headings import Heading, Vocabulary, job_vocabulary, parse_header, parse_heading
 
 
 class _Topic(NamedTuple):
@@ -33,26 +33,35 @@ _TOPICS = (
     _Topic(
         "cleanup clean cleaning cleandown washout wash washdown cip sanitation teardown reinigung reinigungszeit"
         " nettoyage limpieza",
-        "a cleanup after a class is not planned; add it to the setup",
+        "a cleanup after a class is not planned; make it that class's row in a table of --changeovers",
     ),
     _Topic(
         "setup setups changeover changeovers rustzeit rusten rustzeiten", "to use it as the setup, say {flag}", "setup"
     ),
-    _Topic("from to von nach previous fromto", f"{_NOT_MODELLED} setups that depend on the previous class"),
+    _Topic(
+        "from to von nach previous fromto",
+        "setups that depend on the previous class go in a table of their own, with --changeovers",
+    ),
     _Topic(
         "shift shifts schicht schichten calendar kalender holiday holidays breaks downtime maintenance availability",
-        f"{_NOT_MODELLED} shifts and breaks",
+        "working hours are the same for all machines, and come from --start, --hours and --holiday",
     ),
     _Topic(
         "due duedate deadline delivery deliverydate shipdate needby requireddate promised liefertermin termin",
-        f"{_NOT_MODELLED} due dates",
+        "to plan by its dates, say {due_flag}",
+        "due",
     ),
-    _Topic("priority prio urgency urgent prioritat", f"{_NOT_MODELLED} priorities"),
+    _Topic(
+        "priority prio urgency urgent prioritat",
+        "a priority is no weight, since 1 may mean most or least; if more is more urgent, say --due {flag}",
+        "weight",
+    ),
     _Topic(
         "machine machines line lines shard worker resource workcenter workcentre maschine maschinen linie",
-        f"{_NOT_MODELLED} fixed machines",
+        "if it lists the machines that each job can run on, say {flag}",
+        "machines",
     ),
-    _Topic("speed speeds rate rates throughput", f"{_NOT_MODELLED} machines of different speeds"),
+    _Topic("speed speeds rate rates throughput", "speeds go in a table of --machines, and rates in one of --rates"),
     _Topic(
         "predecessor predecessors dependson dependency dependencies after successor successors",
         f"{_NOT_MODELLED} precedence",
@@ -121,31 +130,36 @@ def warn_of_columns(table: Table, vocabulary: Vocabulary, roles: Mapping[str, in
             continue
         if topic.role == "quantity" and all(is_blank(cell) or cell_text(cell) == "1" for cell in table.column(column)):
             continue
-        message = topic.message.format(flag=flag_for(topic.role or "", heading))
+        if topic.role is not None and topic.role not in vocabulary.names:
+            topic = _Topic("", "it has no meaning in this table")
+        flag, is_usual = (
+            flag_for(topic.role or "", heading),
+            job_vocabulary({}, has_dates=True).candidates(table.header[:200])["due"] == [column],
+        )
+        message = topic.message.format(flag=flag, due_flag="--due" if is_usual else flag)
         warn(f"{table.source}: the column {show(heading)} is ignored: {message}")
         if (warned := warned + 1) == MOST_FAULTS:
             return
 
 
-def warn_of_sheets(name: str, sheets: list[OtherSheet]) -> None:
+def warn_of_sheets(name: str, sheets: list[OtherSheet], tables: Mapping[str, str]) -> None:
+    """`tables` says which of the plant's tables some of the sheets hold."""
     for sheet in sheets[:100]:
-        if message := _why_it_matters(sheet):
+        flag = printable(f"--{tables.get(sheet.name)} {shlex.quote(name)}")
+        if (
+            message := f"to use its {tables[sheet.name]}, say {flag}"
+            if sheet.name in tables
+            else _why_it_matters(sheet)
+        ):
             warn(f"{name}: the sheet {show(sheet.name)} is ignored: {message}")
 
 
 def _why_it_matters(sheet: OtherSheet) -> str | None:
-    if not sheet.first_rows:
+    if not (rows := sheet.first_rows):
         return None
-    rows = sheet.first_rows
-    is_square = any(
-        len(top := set(row)) > 1 and 2 * len(top & {below[0] for below in rows[at + 1 :]}) > min(len(top), len(rows))
-        for at, row in enumerate(rows[:10])
-    )
     starts = [{word for cell in row[:30] for word in parse_heading(cell).words[:1]} for row in rows[:10]]
-    if (
-        is_square
-        or any({"from", "to"} <= words or {"von", "nach"} <= words for words in starts)
-        or _TABLE_WORDS & set(parse_heading(sheet.name).words)
+    if any({"from", "to"} <= words or {"von", "nach"} <= words for words in starts) or _TABLE_WORDS & set(
+        parse_heading(sheet.name).words
     ):
         return _TOPIC_OF["from"].message
     headings = next((row for row in rows[:10] if len(row) > 1), [])

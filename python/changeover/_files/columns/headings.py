@@ -44,7 +44,7 @@ _NOT_ALONE = (
 
 # Names are compared without case, accents, spaces or punctuation. A later tier counts only if no earlier one does.
 _ID = ("id", "job order test task request nodeid testcase workorder auftrag", "name item part no nr number")
-_CLASS = (
+CLASS = (
     "class",
     "family product model type group category module fixture sku recipe jobclass jobtype productfamily producttype"
     " productgroup setupclass setupgroup basemodel klasse familie produkt",
@@ -68,20 +68,28 @@ _TIMESTAMP = (
 )
 """Releases only for `simulate`, since a list of orders may have such a column too."""
 _RELEASE = ("release releases releasetime releasedate arrival arrivaltime ready readytime",)
-_MACHINE = ("machine", "line shard worker resource workcenter workcentre maschine")
+MACHINE = ("machine", "line shard worker resource workcenter workcentre maschine")
 _JOBS = {
     "id": _ID,
-    "class": _CLASS,
+    "class": CLASS,
     "duration": _DURATION,
     "setup": _SETUP,
     "release": _RELEASE,
     "quantity": ("quantity qty pieces pcs units count amount orderquantity orderqty batchsize lotsize menge anzahl",),
+    "due": (
+        "due duedate duetime dueat dueby dueon deadline liefertermin faellig fallig falligkeit echeance",
+        "delivery deliverydate deliverytime deliverby shipdate shipby needby needbydate needed neededby required"
+        " requireddate requiredby promised promiseddate promisedate termin lieferdatum fechadeentrega datedelivraison",
+    ),
+    "weight": ("weight weights penalty latepenalty lateweight latenessweight tardinessweight gewichtung",),
+    "machines": (),
 }
+_ON_REQUEST = ("due", "weight")
 _PLAN = {
     "id": _ID,
-    "machine": _MACHINE,
-    "start": ("start", "starttime begin"),
-    "end": ("end", "endtime finish finishtime"),
+    "machine": MACHINE,
+    "start": ("start", "starttime begin", "startsat startat startdate"),
+    "end": ("end", "endtime finish finishtime", "endsat endat enddate"),
     "setup_start": ("setupstart",),
 }
 _HINTS = {"id": "ticket key ref reference wo lot", "class": "checkpoint variant tooling die mould mold"}
@@ -229,15 +237,11 @@ def _named(name: str | None, header: Sequence[str]) -> list[int]:
     return []
 
 
-def job_vocabulary(columns: object) -> Vocabulary:
-    if columns is not None and not isinstance(columns, Mapping):
-        raise InputError(f"columns must map our column names to the file's, not {show(columns)}")
-    for role, name in (columns or {}).items():
-        if role not in _JOBS:
-            raise InputError(f"columns has {show(role)}, but our column names are {', '.join(_JOBS)}")
-        if not (isinstance(name, str) and name) and (name is not None or role == "duration"):
-            raise InputError(f"columns[{show(role)}] must be the name of a column, not {show(name)}")
-    return Vocabulary(_JOBS, ("duration", "class"), dict(columns or {}), "")
+def job_vocabulary(chosen: Mapping[str, str | None], *, has_dates: bool = False) -> Vocabulary:
+    """The due and weight columns count only on request, which naming the due column also is."""
+    names = {role: () if role in _ON_REQUEST and not has_dates else tiers for role, tiers in _JOBS.items()}
+    return Vocabulary(names, ("duration", "class", *["due"] * has_dates), chosen, "")
 
 
+JOB_ROLES = tuple(_JOBS)
 PLAN_VOCABULARY = Vocabulary(_PLAN, ("id", "machine"))

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._errors import MOST_FAULTS, InputError, show, warn
+from ..._errors import MOST_FAULTS, InputError, show
 from ..._model.conversion import rescaled
 from ..._model.floats import without_noise
 from ..._model.labels import number_classes
@@ -16,11 +16,15 @@ from ..cells.table import Cells, Table
 from ..spelling import Spelling
 from .headings import Vocabulary, parse_heading
 from .labels import check_for_errors, note_repeated_ids, read_labels, warn_of_lookalikes
-from .releases import holds_dates, read_releases
+from .moments import holds_dates, read_moments
+from .releases import read_releases
 from .rows import drop_empty_rows, lift_units, skip_non_jobs, skip_sums
+from .scale import Scale
 from .times import TimeReader, Times
 
-_NUMBER_ROLES = ("duration", "setup", "release", "quantity")
+_NUMBER_ROLES = ("duration", "setup", "release", "quantity", "due", "weight")
+_MASSES = ("g", "kg", "kgs", "t", "tonnes", "tons", "lb", "lbs", "oz")
+"""A weight in one of these is no measure of urgency."""
 _OUR_HEADER = re.compile(r"(?:id,)?class,duration( \(\w+\))?,setup(?(1)\1)(?:,release(?(1)\1))?")
 
 
@@ -31,28 +35,43 @@ class JobColumns(NamedTuple):
     scale: Scale
 
 
-def read_jobs(table: Table, vocabulary: Vocabulary, spelling: Spelling) -> JobColumns:
-    roles = vocabulary.locate(table.source, table.header)
+def read_jobs(table: Table, vocabulary: Vocabulary, spelling: Spelling, rates: Scale | None = None) -> JobColumns:
+    """With `rates`, which have that unit of time, the quantities take the place of the durations."""
+    roles, amount = vocabulary.locate(table.source, table.header), "duration" if rates is None else "quantity"
+    if (
+        "weight" in roles
+        and "weight" not in vocabulary.chosen
+        and parse_heading(table.header[roles["weight"]]).note in _MASSES
+    ):
+        del roles["weight"]
     # What we wrote has no subtotals and no noise, and must come back whole.
     is_ours = table.may_be_ours and bool(_OUR_HEADER.fullmatch(",".join(table.header[:10])))
     keys = [roles[role] for role in ("id", "class") if role in roles]
     numbers = [roles[role] for role in _NUMBER_ROLES if role in roles]
-    drop_empty_rows(table, roles["duration"])
+    drop_empty_rows(table, roles[amount])
     lift_units(table, numbers)
-    skip_non_jobs(table, keys, roles["duration"])
+    skip_non_jobs(table, keys, roles[amount])
 
     reader = TimeReader(table, [c for c in numbers if not holds_dates(table, c)], spelling, keeps_noise=is_ours)
-    durations = _durations(table, roles["duration"], reader)
+    durations = (
+        _durations(table, roles[amount], reader)
+        if rates is None
+        else Times(reader.read(roles[amount]).values, *rates[1:])
+    )
     texts = {key: _all_text(table, key) for key in keys}
     durations = durations._replace(values=skip_sums(table, texts, durations.values, is_ours=is_ours))
     labels = {role: read_labels(table, roles[role]) for role in ("id", "class") if role in roles}
     for key in keys:
         check_for_errors(table, key, texts[key], is_ours=is_ours)
     times: dict[str, Times] = {
-        role: reader.read(roles[role], allow_blank=role == "setup") for role in ("setup", "quantity") if role in roles
+        role: reader.read(roles[role], allow_blank=role != "quantity")
+        for role in ("setup", "quantity", "weight")
+        if role in roles and role != amount
     }
     if "release" in roles:
-        times["release"] = read_releases(table, roles["release"], reader)
+        times["release"] = read_releases(table, roles["release"], reader, has_due_dates="due" in roles)
+    if "due" in roles:
+        times["due"] = read_moments(table, roles["due"], spelling, "due")
     for role in ("duration", "quantity"):
         shared = table.merged_into(roles[role]) if role in roles else []
         table.fault(
@@ -73,11 +92,15 @@ def read_jobs(table: Table, vocabulary: Vocabulary, spelling: Spelling) -> JobCo
         "ids": labels.get("id"),
         "unit": durations.unit,
     }
-    if "quantity" in roles and np.any(times["quantity"].values != 1):
+    if "quantity" in times and np.any(times["quantity"].values != 1):
         _check_quantity_is_settled(table, vocabulary, roles["quantity"])
         arguments["durations"] = without_noise(durations.values.astype(np.float64) * times["quantity"].values)
         table.notes.append("each duration is multiplied by the quantity")
-    scale = Scale(table.header[roles["duration"]], durations.unit, durations.is_unit_plain)
+    scale = rates or Scale(table.header[roles["duration"]], durations.unit, bool(durations.is_unit_plain))
+    if "due" in roles:
+        arguments["due"] = scale.convert(table, roles["due"], "due", times["due"])
+    if "weight" in roles:
+        arguments["weights"] = np.where(times["weight"].values < 0, 1, times["weight"].values)
     if "release" in roles:
         arguments["releases"] = scale.convert(table, roles["release"], "release", times["release"])
     if "setup" in roles:
@@ -112,32 +135,6 @@ def _check_quantity_is_settled(table: Table, vocabulary: Vocabulary, column: int
             f"{table.source}: with the column {show(name)}, is each duration for one piece or for the whole job? "
             f"Say --column quantity={show(name)} to multiply, or --column quantity= to ignore it"
         )
-
-
-class Scale(NamedTuple):
-    """The unit of the durations, to which every other time is brought."""
-
-    heading: str
-    unit: str | None
-    is_plain: bool
-
-    def convert(self, table: Table, column: int, role: str, times: Times) -> Array:
-        """Blank cells stay negative."""
-        (values, unit, _), theirs = times, table.header[column]
-        if unit and self.unit:
-            if unit != self.unit:
-                table.notes.append(f"{show(theirs)} converted to {self.unit}")
-            return rescaled(values, unit, self.unit)
-        stated, own = self.unit or parse_heading(self.heading).note, unit or parse_heading(theirs).note
-        if own and stated != own and (stated or unit) and np.any(values > 0):
-            raise InputError(
-                f"{table.source}: the column {show(theirs)} is in {show(own)}, but the unit of {show(self.heading)} is "
-                f"{show(stated) if stated else 'not stated'}; put ms, s, min, h or d in both headings, as in "
-                f"'time (min)', name the durations' with --unit, or leave the column out with --column {role}="
-            )
-        if not self.is_plain and np.any(values > 0):
-            warn(f"{table.source}: the column {show(theirs)} has no unit, so it is read in the durations': {self.unit}")
-        return values
 
 
 def _class_setups(table: Table, column: int, classes: Cells, values: Array) -> Number | dict[Label, Number]:

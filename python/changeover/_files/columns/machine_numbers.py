@@ -5,15 +5,57 @@ from __future__ import annotations
 import numpy as np
 
 from ..._errors import show
-from ..._model.values import Array
+from ..._model.labels import nearest, positions
+from ..._model.values import Array, Label
 from ..._model.wording import listed
 from ..cells.table import Table, cell_text
+from .labels import read_labels
 
 _MOST_DIGITS = 18
 
 
-def read_machine_numbers(table: Table, column: int, count: int | None, counts_from_zero: bool) -> Array:
-    """Faults are noted in the table."""
+def read_machines(
+    table: Table, roles: dict[str, int], names: list[Label] | None, count: int | None, counts_from_zero: bool
+) -> Array:
+    """Each row's machine, from 0. Faults are noted in the table."""
+    column, again = roles["machine"], roles.get("machine_name")
+    if names is None:
+        return _numbers(table, column, count, counts_from_zero)
+    texts, named = _named(table, column, names)
+    is_number = np.array([text.isdecimal() and len(text) <= _MOST_DIGITS for text in texts], bool)
+    if again is None and is_number.all() and (counts_from_zero or np.any(named < 0)):
+        return _numbers(table, column, count, counts_from_zero)
+    if again is None:
+        _note_unknown(table, column, texts, named < 0, names)
+        return named
+    numbers = np.array(
+        [int(text) if is_own else at for text, is_own, at in zip(texts, is_number, named.tolist(), strict=True)],
+        np.int64,
+    )
+    words, by_name = _named(table, again, names)
+    _note_unknown(table, again, words, (by_name < 0) & (np.array(words, object) != ""), names)
+    _note_unknown(table, column, texts, (numbers < 0) & ((by_name < 0) | (np.array(texts, object) != "")), names)
+    for row in np.flatnonzero((numbers >= 0) & (by_name >= 0) & (numbers != by_name)).tolist():
+        table.fault(
+            [row], again, f"{{}} is machine {by_name[row]}, but the row says {numbers[row]}; change both, or empty one"
+        )
+    return np.maximum(numbers, by_name)
+
+
+def _named(table: Table, column: int, names: list[Label]) -> tuple[list[str], Array]:
+    texts = list(map(str, read_labels(table, column, may_be_blank=True)))
+    distinct = list(dict.fromkeys(texts))
+    place = dict(zip(distinct, positions(distinct, names).tolist(), strict=True))
+    return texts, np.array([place[text] for text in texts], np.int64)
+
+
+def _note_unknown(table: Table, column: int, texts: list[str], is_unknown: Array, names: list[Label]) -> None:
+    if len(rows := np.flatnonzero(is_unknown)):
+        table.fault(rows[:1], column, "there is no machine {}" + nearest(texts[rows[0]], names))
+        table.fault(rows[1:], column, "there is no machine {}")
+
+
+def _numbers(table: Table, column: int, count: int | None, counts_from_zero: bool) -> Array:
     cells = table.column(column)
     texts = (
         cells if table.separator else list(map(cell_text, cells.tolist() if isinstance(cells, np.ndarray) else cells))

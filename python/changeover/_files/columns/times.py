@@ -43,8 +43,8 @@ class Times(NamedTuple):
     values: Array
     """Blank cells, where allowed, are -1."""
     unit: str | None
-    is_unit_plain: bool = True
-    """False if the unit was ours to choose, as for clock times."""
+    is_unit_plain: bool | None = True
+    """False if the unit was ours to choose, as for clock times, and `None` if these were dates."""
 
 
 class _Refusal(Exception):
@@ -54,9 +54,18 @@ class _Refusal(Exception):
 class TimeReader:
     """Reads the time columns of one table, which share a decimal mark."""
 
-    def __init__(self, table: Table, columns: Iterable[int], spelling: Spelling, *, keeps_noise: bool = False) -> None:
+    def __init__(
+        self,
+        table: Table,
+        columns: Iterable[int],
+        spelling: Spelling,
+        *,
+        keeps_noise: bool = False,
+        is_signed: bool = False,
+    ) -> None:
+        """With `is_signed`, times may be negative, and blank cells are NaN."""
         self._table, self._keeps_noise, self.spelling = table, keeps_noise, spelling
-        self._has_compounds = False
+        self._has_compounds, self._is_signed = False, is_signed
         self.decimal = spelling.decimal or self._find_decimal(columns)
 
     def _find_decimal(self, columns: Iterable[int]) -> str:
@@ -124,12 +133,14 @@ class TimeReader:
         for row, cell in enumerate(cells.tolist() if isinstance(cells, np.ndarray) else cells):
             try:
                 read = read_text if isinstance(cell, str) else self._read_cell
-                value, unit = (-1, None) if allow_blank and is_blank(cell) else read(cell, clock)
+                value, unit = (
+                    (math.nan if self._is_signed else -1, None) if allow_blank and is_blank(cell) else read(cell, clock)
+                )
             except _Refusal as refusal:
                 value, unit = 0, None
                 refused[str(refusal)].append(row)
             numbers.append(value)
-            if value > 0 or unit:
+            if value > 0 or unit or (self._is_signed and value < 0):
                 rows_by_unit[unit].append(row)
         for problem, rows in refused.items():
             self._table.fault(rows, column, problem)
@@ -159,7 +170,7 @@ class TimeReader:
         if value != value:
             is_error = isinstance(cell, str) and ERROR_TEXT.fullmatch(cell)
             raise _Refusal("{} is a spreadsheet's error, not a number" if is_error else "{} is not a number")
-        if not 0 <= value < MAX_TICKS:
+        if not 0 <= (abs(value) if self._is_signed else value) < MAX_TICKS:
             raise _Refusal("{} is negative" if value < 0 else "{} is past the limit of 2^62")
         return (int(value) if value == int(value) else value), unit
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+
 import numpy as np
 
 from ...._errors import InputError, show
@@ -18,19 +20,19 @@ class Book:
         self._package = Package(source)
         self._glances: dict[SheetEntry, list[list[str]]] = {}
         self._failure: InputError | None = None
-        self.sheets = self._package.sheets
+        self.name, self.sheets = self._package.name, self._package.sheets
 
-    def table(self, judge: HeaderJudge, sheet: object) -> Table:
-        """The named sheet, or the one visible sheet that has such a table."""
+    def table(self, judge: HeaderJudge, sheet: object, without: Collection[str] = ()) -> Table:
+        """The named sheet, or the one visible sheet that has such a table. Those `without` are known to hold others."""
         if isinstance(sheet, bool) or not isinstance(sheet, str | int | None):
             raise InputError(f"sheet must be a name or a number, not {show(sheet)}")
-        return self.table_on(self._likeliest(judge) if sheet is None else self._named(sheet), judge)
+        return self.table_on(self._likeliest(judge, without) if sheet is None else self._named(sheet), judge)
 
     def table_on(self, entry: SheetEntry, judge: HeaderJudge) -> Table:
         sheet, source = Sheet(self._package, entry), f"{self._package.name}, sheet {show(entry.name)}"
         if not len(sheet.rows):
             raise InputError(f"{source}: is empty")
-        header = find_header(sheet.first_rows(), judge)[1]
+        header = find_header(rows := sheet.first_rows(), judge)[1]
         grid = SheetGrid(sheet, header)
         return Table(
             source,
@@ -39,6 +41,7 @@ class Book:
             sheet.rows[header + 1 :].astype(np.int64) + 1,
             may_be_ours=entry.name in _OUR_SHEETS,
             sheet=entry.name,
+            titles=[cell for row in rows[:header] for cell in row[:20]],
             other_sheets=[OtherSheet(other.name, self.glance(other)) for other in self.sheets if other != entry],
             hidden_rows=[row + 1 for row in sheet.hidden_rows],
         )
@@ -60,8 +63,9 @@ class Book:
             raise InputError(f"{self._package.name}: has no sheet {show(sheet)}, only {present}")
         return named[0]
 
-    def _likeliest(self, judge: HeaderJudge) -> SheetEntry:
+    def _likeliest(self, judge: HeaderJudge, without: Collection[str]) -> SheetEntry:
         visible = [entry for entry in self.sheets if entry.is_visible]
+        visible = [entry for entry in visible if entry.name not in without] or visible
         if len(visible) == 1:
             return visible[0]
         scores = {entry: find_header(rows, judge)[0] for entry in visible if (rows := self.glance(entry))}

@@ -1,0 +1,104 @@
+"""The JSON form of an instance: the constructor's arguments, and a version."""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+import numpy as np
+
+from .._errors import InputError, show, warn
+from .._model import checked
+from .._model.changeovers import Changeovers
+from .._model.grids import plain_lists
+from .._model.machines import Machine
+from .._model.problem import ARGUMENTS, Problem
+from .._model.units import SECONDS
+from .cells.documents import check_version
+from .columns.labels import warn_of_lookalikes
+
+_NEW_KEYS = ("changeovers", "whole", "due", "weights", "unit")
+"""Those of version 2."""
+KEYS = ("version", *(key for key in ARGUMENTS if key not in _NEW_KEYS))
+_MACHINE_KEYS = ("name", "speed", "ready", "loaded")
+
+
+def version_of(problem: Problem) -> int:
+    return 1 if problem.is_plain and problem.machines.listed is None and problem.jobs.weights is None else 2
+
+
+def instance_json(problem: Problem) -> str:
+    arguments, version = problem.arguments(), version_of(problem)
+    if problem.machines.listed is not None:
+        plain = vars(Machine(0))
+        arguments["machines"] = [
+            {key: value for key, value in vars(machine).items() if key == "name" or value != plain[key]}
+            if isinstance(given, Machine)
+            else machine.name
+            for machine, given in zip(problem.machines.listed, problem.machines.given, strict=True)
+        ]
+    if (table := problem.setups.table) is not None:
+        arguments["changeovers"] = {"classes": table.classes, "times": plain_lists(table.times)}
+    arguments["unit"] = problem.unit if version > 1 else None
+    given = {key: value for key, value in arguments.items() if value is not None}
+    lists = {key: _listed(value, version) if isinstance(value, np.ndarray) else value for key, value in given.items()}
+    return json.dumps({"version": version, **lists}) + "\n"
+
+
+def _listed(values: Any, version: int) -> Any:
+    return plain_lists(values) if version > 1 else values.tolist()
+
+
+def json_arguments(name: str, document: dict[str, Any], *, has_setup: bool, wants_dates: bool) -> dict[str, Any]:
+    """A file that version 1 could read keeps its meaning, in which the keys of version 2 are ignored."""
+    arguments = {key.strip().lower(): value for key, value in document.items()}
+    if len(arguments) < len(document):
+        raise InputError(f"{name}: two keys differ only in case or spaces: {show(list(document))}")
+    check_version(name, version := arguments.pop("version", 1))
+    for key in ("durations", "classes"):
+        if key not in arguments:
+            raise InputError(f"{name}: has no '{key}', only {show(list(document))}")
+    has_rows = isinstance(durations := arguments["durations"], list) and any(
+        isinstance(row, list) for row in durations[:1]
+    )
+    is_new = (
+        version == 2
+        or has_rows
+        or isinstance(arguments.get("machines"), list)
+        or not (has_setup or "setup" in arguments)
+    )
+    keys = (*KEYS, *(_NEW_KEYS if is_new else ("due", "weights") * wants_dates))
+    for key in [key for key in arguments if key not in keys]:
+        advice = 'it counts only with "version": 2' if key in _NEW_KEYS else f"the keys are {', '.join(keys)}"
+        warn(f"{name}: the key {show(key)} is ignored; {advice}")
+        del arguments[key]
+    if isinstance(arguments.get("machines"), float) and arguments["machines"].is_integer():
+        arguments["machines"] = int(arguments["machines"])
+    if isinstance(classes := arguments["classes"], list):
+        warn_of_lookalikes(f"{name}, 'classes'", [label for label in classes if isinstance(label, str)])
+    try:
+        return _with_objects(arguments)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def _with_objects(arguments: dict[str, Any]) -> dict[str, Any]:
+    if arguments.get("unit") is not None:
+        checked.choice("unit", arguments["unit"], SECONDS)
+    if isinstance(machines := arguments.get("machines"), list):
+        arguments["machines"] = [_machine(entry) if isinstance(entry, dict) else entry for entry in machines]
+    if (
+        isinstance(table := arguments.get("changeovers"), dict)
+        and table.keys() == {"classes", "times"}
+        and isinstance(table["classes"], list)
+    ):
+        arguments["changeovers"] = Changeovers(table["classes"], table["times"])
+    return arguments
+
+
+def _machine(entry: dict[str, Any]) -> Machine:
+    for key in entry:
+        checked.choice("each key of a machine", key, _MACHINE_KEYS)
+    if "name" not in entry:
+        raise InputError(f"the machine {show(entry)} has no name")
+    return Machine(**entry)

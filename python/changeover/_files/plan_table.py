@@ -1,0 +1,112 @@
+"""A plan as columns: ours, the user's own, and each machine's run list."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from .._model.plan import Plan
+from .._model.values import Array
+from .cells.table_writer import Column
+from .columns.headings import parse_heading
+from .origin import Origin
+
+FIRST_COLUMNS = ("id", "class", "machine", "setup_start", "start", "end")
+LATER_COLUMNS = ("machine_name", "starts_at", "ends_at", "due", "late_by")
+
+
+def _objects(cells: Sequence[object]) -> Array:
+    return np.fromiter(cells, object, len(cells))
+
+
+def plan_columns(plan: Plan) -> list[Column]:
+    """By machine and start time. `setup_start` equals `start` where a job needs no setup."""
+    problem, (order, start, end, _) = plan.problem, plan.timeline
+    columns = [
+        Column("id", "label", problem.jobs.ids, order),
+        Column("class", "label", problem.jobs.class_labels, problem.jobs.codes[order]),
+        Column("machine", "number", plan.machine, order),
+        Column("setup_start", "time", plan.setup_start, order),
+        Column("start", "time", start, order),
+        Column("end", "time", end, order),
+    ]
+    if (names := problem.machines.names) is not None:
+        columns.append(Column("machine_name", "label", _objects(names), plan.machines_in_order))
+    if problem.calendar is not None:
+        columns += _dates(plan, start[order], end[order])
+    if (due := problem.jobs.due) is not None:
+        dated = problem.calendar and Column("due", "date", due_moments(plan), order)
+        columns += [dated or Column("due", "time", due, order), Column("late_by", "time", plan.lateness, order)]
+    return columns
+
+
+def due_moments(plan: Plan) -> Array:
+    """The last moment of work before each job is due."""
+    problem = plan.problem
+    assert problem.jobs.due is not None
+    return problem.clock.moments(problem.jobs.due, is_end=True)
+
+
+def _dates(plan: Plan, start: Array, end: Array) -> list[Column]:
+    starts = plan.problem.clock.moments(start)
+    ends = np.maximum(plan.problem.clock.moments(end, is_end=True), starts)
+    return [Column("starts_at", "date", starts), Column("ends_at", "date", ends)]
+
+
+def own_columns(plan: Plan, origin: Origin, ours: Sequence[Column]) -> list[Column]:
+    """One whose heading could be taken for one of ours is renamed."""
+    taken = {"_".join(parse_heading(name).words) for name in (*FIRST_COLUMNS, *LATER_COLUMNS) if name != "due"}
+    taken |= {column.name for column in ours}
+    columns = []
+    for heading, cells in origin.own_columns.items():
+        if len(cells) <= len(plan.problem.jobs):  # a new plan may keep jobs that the list no longer has
+            name = f"input {heading}" if "_".join(parse_heading(heading).words) in taken else heading
+            while name != heading and name in origin.own_columns:
+                name = f"input {name}"
+            columns.append(
+                Column(
+                    name, "own", _objects(cells + [None] * (len(plan.problem.jobs) - len(cells))), plan.timeline.order
+                )
+            )
+    return columns
+
+
+def run_lists(plan: Plan, own: Sequence[Column]) -> Iterator[tuple[str, list[Column]]]:
+    """For each machine that has jobs: its name, and its steps, of which the changeovers have rows of their own."""
+    problem, (order, start, end, _) = plan.problem, plan.timeline
+    jobs, names = problem.jobs, problem.machines.names
+    for rows in np.split(order, np.flatnonzero(np.diff(plan.machines_in_order)) + 1) if len(order) else ():
+        machine = int(plan.machine[rows[0]])
+        steps = np.repeat(rows, 1 + (plan.setup_lengths[rows] > 0))
+        is_setup = np.append(steps[:-1] == steps[1:], False)
+        classes = jobs.class_labels[jobs.codes[steps]].tolist()
+        loaded = None if problem.machines.listed is None else problem.machines.listed[machine].loaded
+        changes = ["set up" if before is None else f"change from {before}" for before in [loaded, *classes[:-1]]]
+
+        def of_jobs(cells: Array, is_setup: Array = is_setup) -> Array:
+            return np.where(is_setup, None, cells.astype(object))  # type: ignore[call-overload, no-any-return]
+
+        begins, ends = (
+            np.where(is_setup, plan.setup_start[steps], start[steps]),
+            np.where(is_setup, start[steps], end[steps]),
+        )
+        columns = [
+            Column("step", "own", np.where(is_setup, _objects(changes), "run")),
+            Column("id", "own", of_jobs(jobs.ids[steps])),
+            Column("class", "own", _objects(classes)),
+            *(
+                _dates(plan, begins, ends)
+                if problem.calendar
+                else [Column("start", "time", begins), Column("end", "time", ends)]
+            ),
+            Column("takes", "time", np.where(is_setup, plan.setup_lengths[steps], plan.durations[steps])),
+        ]
+        if jobs.due is not None:
+            columns.append(
+                Column(
+                    "late_by", "time", np.where(is_setup | (plan.lateness[steps] == 0), np.nan, plan.lateness[steps])
+                )
+            )
+        columns += [Column(column.name, "own", of_jobs(column.cells[steps])) for column in own]
+        yield f"Machine {machine}" if names is None else str(names[machine]), columns

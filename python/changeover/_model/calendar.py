@@ -1,0 +1,204 @@
+"""Maps working time to the clock on the wall, and back. The solver never sees it.
+
+Times are what the plant's clock shows. A shift lasts what its hours say, also on the night that the clocks change.
+"""
+
+from __future__ import annotations
+
+import datetime
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from .._errors import InputError, show
+from .units import SECONDS
+from .values import Array
+
+_DAY = 86_400
+_DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_SPAN = re.compile(r"(\d\d?):([0-5]\d) ?[-\u2013] ?(\d\d?):([0-5]\d)", re.ASCII)
+_MOST_DAYS = 36_600
+"""How far it reaches on either side of its start: a hundred years."""
+_MOST_ENTRIES = 10_000
+
+
+@dataclass(frozen=True, init=False)
+class Calendar:
+    """When time 0 is, and the hours in which all machines work. Work pauses outside them, and goes on after.
+
+    `start` is a datetime or ISO text. `hours` is text such as "Mon-Fri 06:00-22:00", or a list of such; without it
+    every hour works. A shift that passes midnight belongs to the day on which it begins, and none begins on one of
+    the `holidays`. Times with a zone are taken to the zone of `start`, if that has one.
+    """
+
+    start: datetime.datetime
+    hours: tuple[str, ...] | None
+    holidays: tuple[datetime.date, ...]
+
+    def __init__(
+        self,
+        start: datetime.date | str,
+        hours: str | Iterable[str] | None = None,
+        holidays: Iterable[datetime.date | str] = (),
+    ) -> None:
+        days = {iso_moment("each holiday", day) for day in _entries("holidays", holidays)}
+        vars(self).update(
+            start=at_time(iso_moment("start", start)),
+            hours=None if hours is None else tuple(_entries("hours", hours)),
+            holidays=tuple(sorted({day.date() if isinstance(day, datetime.datetime) else day for day in days})),
+        )
+        if not 200 <= self.start.year <= 9800:
+            raise InputError(f"start must be in a year from 200 to 9800, not {show(start)}")
+        _week(self.hours)
+
+
+def _entries(name: str, entries: Any) -> list[Any]:
+    listed = (
+        list(islice(entries, _MOST_ENTRIES + 1))
+        if isinstance(entries, Iterable) and not isinstance(entries, str)
+        else [entries]
+    )
+    if len(listed) > _MOST_ENTRIES:
+        raise InputError(f"{name} has more entries than the limit of {_MOST_ENTRIES:,}")
+    if name == "hours" and not (listed and all(isinstance(entry, str) for entry in listed)):
+        raise InputError(f"hours must be text such as 'Mon-Fri 06:00-22:00', or a list of such, not {show(entries)}")
+    return listed
+
+
+def iso_moment(name: str, value: object) -> datetime.date:
+    """A `datetime` where a time is given, and else a `date`."""
+    if isinstance(value, datetime.date) and value == value:
+        return value
+    try:
+        if isinstance(value, str) and re.match(r"\d{4}-", text := value.strip()):
+            return (datetime.datetime if len(text) > len("2027-01-04") else datetime.date).fromisoformat(text)
+    except ValueError:
+        pass
+    raise InputError(f"{name} must be a date such as 2027-01-04 or '2027-01-04 06:00', not {show(value)}")
+
+
+def at_time(moment: datetime.date) -> datetime.datetime:
+    return moment if isinstance(moment, datetime.datetime) else datetime.datetime.combine(moment, datetime.time())
+
+
+@lru_cache(maxsize=16)
+def _week(hours: tuple[str, ...] | None) -> list[tuple[int, int, int]]:
+    """Each shift's weekday, and its beginning and end in seconds from that day's midnight."""
+    shifts = set()
+    for text in (part for entry in hours or ("00:00-24:00",) for part in entry.split(";")):
+        wrong = InputError(f"hours must be like 'Mon-Fri 06:00-22:00' or 'Sat,Sun 22:00-06:00', not {show(text)}")
+        first = _SPAN.search(text[:200])
+        if first is None or _SPAN.sub("", text[first.start() :]).strip(" ,"):
+            raise wrong
+        days = _weekdays(text[: first.start()], wrong)
+        for span in _SPAN.findall(text):
+            begin, end = (int(hour) * 3600 + int(minute) * 60 for hour, minute in (span[:2], span[2:]))
+            if begin >= _DAY or end > _DAY:
+                raise wrong
+            shifts |= {(day, begin, end + _DAY * (end <= begin)) for day in days}
+    if len(shifts) > 200:
+        raise InputError("hours has more shifts than the limit of 200 a week")
+    return sorted(shifts)
+
+
+def _weekdays(text: str, wrong: InputError) -> list[int]:
+    days = []
+    for part in re.sub(r" ?[-\u2013] ?", "-", text.lower()).replace(",", " ").split() or ["mon-sun"]:
+        ends = [
+            next((at for at, day in enumerate(_DAYS) if len(name) > 1 and day.startswith(name)), -1)
+            for name in part.split("-")
+        ]
+        if len(ends) > 2 or -1 in ends:
+            raise wrong
+        days += [(ends[0] + step) % 7 for step in range((ends[-1] - ends[0]) % 7 + 1)]
+    return days
+
+
+@lru_cache(maxsize=4)
+def _shifts(calendar: Calendar, reach: int) -> tuple[Array, Array, Array]:
+    """The spells of work within so many days of the start: their beginnings and ends in seconds from the start's
+    midnight, and the working seconds from the start to each beginning."""
+    today = calendar.start.date()
+    days = np.setdiff1d(
+        np.arange(-reach, reach + 1, dtype=np.int64), [(day - today).days for day in calendar.holidays]
+    ).astype(np.int64)
+    spells = [
+        np.add.outer(days[(days + today.weekday()) % 7 == day] * _DAY, span) for day, *span in _week(calendar.hours)
+    ]
+    begins, ends = np.concatenate([[[-(reach + 1) * _DAY] * 2], *spells]).T
+    order = np.argsort(begins, kind="stable")
+    begins, ends = begins[order], np.maximum.accumulate(ends[order])
+    is_new = np.append(True, begins[1:] > ends[:-1])
+    begins, ends = begins[is_new], ends[np.roll(is_new, -1)]
+    done = np.cumsum(ends - begins) - (ends - begins)
+    return begins, ends, done - _worked(begins, ends, done, np.array(_seconds(calendar, calendar.start)))
+
+
+def _worked(begins: Array, ends: Array, done: Array, seconds: Array) -> Any:
+    at = np.searchsorted(begins, seconds, "right") - 1
+    return done[at] + np.minimum(seconds, ends[at]) - begins[at]
+
+
+def _seconds(calendar: Calendar, moment: datetime.date) -> float:
+    moment, zone = at_time(moment), calendar.start.tzinfo
+    if abs(moment.year - calendar.start.year) > 100:
+        return np.inf if moment.year > calendar.start.year else -np.inf
+    local = moment.astimezone(zone) if zone and moment.tzinfo else moment
+    return (local.replace(tzinfo=None) - at_time(calendar.start.date())).total_seconds()
+
+
+def checked_calendar(calendar: object, unit: str | None) -> Calendar | None:
+    if calendar is not None and not isinstance(calendar, Calendar):
+        raise InputError(f"calendar must be a Calendar, not {show(calendar)}")
+    if calendar is not None and unit is None:
+        raise InputError("a calendar needs the unit of the durations: put it in their heading, or say unit= (--unit)")
+    return calendar
+
+
+def working_times(calendar: Calendar, moments: Sequence[datetime.date | None], *, is_due: bool = False) -> Array:
+    """The working seconds from the start, negative before it. NaN for `None`, and infinite beyond a hundred years.
+
+    A due date without a time means the end of its day.
+    """
+    days_end = _DAY * is_due
+    seconds = np.array(
+        [np.nan if m is None else _seconds(calendar, m) + days_end * (type(m) is datetime.date) for m in moments],
+        np.float64,
+    )
+    is_near = np.abs(seconds) < (_MOST_DAYS - 10) * _DAY
+    reach = min(1 << int(np.abs(seconds[is_near]).max(initial=0) // _DAY + 10).bit_length(), _MOST_DAYS)
+    worked = _worked(*_shifts(calendar, reach), np.where(is_near, seconds, 0))
+    return np.where(is_near, np.round(worked, 6), np.copysign(np.where(seconds == seconds, np.inf, np.nan), seconds))
+
+
+def clock_times(calendar: Calendar, times: Array, unit: str, *, is_end: bool = False) -> Array:
+    """What the clock shows at these working times, to the second. NaT for NaN.
+
+    Between two shifts, something ends with the first, and starts with the second.
+    """
+    seconds = np.round(np.asarray(times, np.float64) * float(SECONDS[unit]), 4)
+    known, reach = np.nan_to_num(seconds), 64
+    while True:
+        begins, ends, done = _shifts(calendar, reach)
+        if done[0] < known.min(initial=0) and known.max(initial=0) < done[-1] + ends[-1] - begins[-1]:
+            break
+        if reach == _MOST_DAYS:
+            raise InputError("the plan reaches more than a hundred years from the calendar's start: is its unit right?")
+        reach = min(8 * reach, _MOST_DAYS)
+    at = np.searchsorted(done, known, "left" if is_end else "right") - 1
+    shown = np.rint(begins[at] + known - done[at]).astype(np.int64).astype("m8[s]") + np.datetime64(
+        calendar.start.date()
+    )
+    return np.where(seconds == seconds, shown, np.datetime64("NaT", "s"))
+
+
+def iso_texts(moments: Array) -> list[str]:
+    """With seconds only if some have them. Empty for NaT."""
+    known = moments[~np.isnat(moments)]
+    texts = np.datetime_as_string(moments, "s" if np.any(known != known.astype("M8[m]")) else "m").tolist()
+    return [text.replace("NaT", "").replace("T", " ") for text in texts]

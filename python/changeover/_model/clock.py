@@ -1,0 +1,30 @@
+"""How a problem's times are spoken of: in its unit, and as dates if there is a calendar."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .calendar import Calendar, clock_times, iso_texts
+from .values import Array
+from .wording import format_time
+
+
+class Clock(NamedTuple):
+    unit: str | None = None
+    calendar: Calendar | None = None
+
+    def length(self, time: float) -> str:
+        return format_time(time, self.unit)
+
+    def moments(self, times: Array, *, is_end: bool = False) -> Array:
+        """Only with a calendar."""
+        assert self.calendar is not None and self.unit is not None
+        return clock_times(self.calendar, times, self.unit, is_end=is_end)
+
+    def moment(self, time: float, *, is_end: bool = True) -> str:
+        """A date to the minute, or else a bare number."""
+        if self.calendar is None:
+            return format_time(time)
+        return iso_texts(self.moments(np.array([time]), is_end=is_end and time != 0).astype("M8[m]"))[0]

@@ -1,0 +1,80 @@
+"""What an earlier plan began before some time. It stays as it was, even if the list of jobs has changed."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .machines import Machine
+from .problem import Problem
+from .values import TOLERANCE, Array
+
+
+class EarlierPlan(NamedTuple):
+    """Each has an entry for each of its jobs, by machine and start."""
+
+    ids: list[str]
+    classes: list[str]
+    rows: Array
+    """Where the job is in today's list, or -1."""
+    machine: Array
+    setup_start: Array
+    start: Array
+    end: Array
+
+    def select(self, chosen: Array) -> EarlierPlan:
+        places = np.flatnonzero(chosen).tolist()
+        return EarlierPlan(
+            [self.ids[at] for at in places], [self.classes[at] for at in places], *(cells[chosen] for cells in self[2:])
+        )  # type: ignore[index]
+
+
+def with_history(problem: Problem, begun: EarlierPlan) -> tuple[Problem, Array]:
+    """The problem with the begun jobs that its list lacks added at the end, and the row of each begun job.
+
+    A job that has begun takes as long as it did in the plan.
+    """
+    jobs, is_gone = problem.jobs, begun.rows < 0
+    rows, lengths = np.where(is_gone, len(jobs) + np.cumsum(is_gone) - 1, begun.rows), begun.end - begun.start
+    machine = np.zeros(len(jobs), np.int64)
+    machine[rows[~is_gone]] = begun.machine[~is_gone]
+    if not is_gone.any() and np.all(
+        np.abs(problem.plant.durations_on(machine)[rows] - lengths) <= TOLERANCE * begun.end
+    ):
+        return problem, rows
+    gone, label_of = begun.select(is_gone), {str(label): label for label in jobs.class_labels.tolist()}
+    classes, count = [label_of.get(text, text) for text in gone.classes], len(gone.ids)
+    changes: dict[str, Any] = {"classes": jobs.classes.tolist() + classes, "ids": jobs.ids.tolist() + gone.ids}
+    for name, filler in (("releases", 0), ("due", np.nan), ("weights", 1)):
+        if (given := getattr(jobs, name)) is not None:
+            changes[name] = np.append(given, np.full(count, filler))
+    setup = problem.setups.given
+    changes["setup"] = (
+        {label: 0 for label in gone.classes if label not in map(str, setup)} | setup
+        if isinstance(setup, dict)
+        else setup or 0
+    )
+    lengths = np.where(
+        np.isclose(lengths, np.round(lengths, 9), rtol=0, atol=TOLERANCE * begun.end), np.round(lengths, 9), lengths
+    )
+    if problem.has_like_machines:
+        durations = np.append(jobs.durations, np.zeros(count))
+        durations[rows] = lengths
+    else:
+        listed = problem.machines.listed
+        columns = [problem.plant.durations_in(column) for column in problem.plant.column.tolist()]
+        durations = np.pad(np.stack(columns, 1).astype(np.float64), ((0, count), (0, 0)), constant_values=np.nan)
+        durations[rows] = lengths[:, None]
+        changes["machines"] = problem.machines.count if listed is None else [replace(own, speed=1) for own in listed]
+    return problem.with_arguments(durations=durations, **changes), rows
+
+
+def machines_after(problem: Problem, begun: EarlierPlan, now: float, count: int) -> list[Machine]:
+    """Each is set up for what it began last, and free once that ends."""
+    listed = problem.machines.listed or [Machine(number) for number in range(count)]
+    machines = [replace(machine, ready=max(now, float(machine.ready))) for machine in listed]  # type: ignore[arg-type]
+    for number, label, end in zip(begun.machine.tolist(), begun.classes, begun.end.tolist(), strict=True):
+        machines[number] = replace(machines[number], ready=max(machines[number].ready, end), loaded=label)
+    return machines

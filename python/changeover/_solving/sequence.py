@@ -1,0 +1,99 @@
+"""Drives the core's engine for changeover tables, unlike machines and dates."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from time import perf_counter
+
+import numpy as np
+
+from .._core import PlantRun
+from .._model.native_plant import Weights
+from .._model.plan import Plan
+from .._model.problem import Problem
+from .._model.timeline import timeline_of
+from .._model.values import Array, Number
+from .._model.wording import relative_gap
+from .limits import reporter, run_keywords
+from .options import Options
+from .outcome import CutShort, Outcome
+from .reasons import explain, explain_tardiness
+
+METHODS = ("auto", "exact", "greedy")
+
+
+def solve(
+    problem: Problem, options: Options, deadline: Number | None = None, earlier: tuple[Array, Array] | None = None
+) -> Outcome:
+    """With a deadline, the search ends as soon as it knows whether that and all due dates can be met.
+
+    `earlier` has the rows of some jobs in an order that they once had, and the machine of each. Few are then moved.
+    """
+    began = perf_counter()
+    run = None
+    try:
+        run = _begin(problem, options, began, deadline)
+        if earlier is not None:
+            run.start_near(
+                np.argsort(problem.native_plant.rows)[earlier[0]].astype(np.uint32), earlier[1].astype(np.uint32)
+            )
+        if options.progress is not None:
+            run.observe(reporter(problem.plant.ticks, options.progress, began))
+        stop_reason = "finished"
+        if options.method != "greedy":
+            run.auto("Exact" if options.method == "exact" else "Brief" if options.is_unlimited else "Full")
+            stop_reason = run.limit() or "work_limit"
+            if deadline is None:
+                run.save_setups()
+        run.end_near()
+        return _outcome(run, problem, options, began, stop_reason)
+    except KeyboardInterrupt:
+        run = run or _begin(problem, options, began, deadline)
+        raise CutShort(_outcome(run, problem, options, began, "interrupted")) from None
+
+
+def _begin(problem: Problem, options: Options, began: float, deadline: Number | None) -> PlantRun:
+    """The part of a solve that no limit cuts short. It takes near-linear time."""
+    core, rows = problem.native_plant
+    run = PlantRun(core, **run_keywords(problem.plant.ticks, options, began, deadline))
+    if (initial := options.initial) is not None:
+        order, machine = initial.timeline.order, initial.machines_in_order
+        if problem.has_like_machines:
+            machine = np.unique(machine, return_inverse=True)[1]
+        run.offer(np.argsort(rows)[order].astype(np.uint32), machine.astype(np.uint32))
+    return run
+
+
+def _plan(run: PlantRun, problem: Problem) -> Plan:
+    jobs, machines = run.plan()
+    order, machine = problem.native_plant.rows[jobs], np.zeros(len(jobs), np.int64)
+    machine[order] = machines
+    return Plan(problem, machine, timeline_of(problem, machine, order))
+
+
+def _outcome(run: PlantRun, problem: Problem, options: Options, began: float, stop_reason: str) -> Outcome:
+    plan, ticks, weights = _plan(run, problem), problem.plant.ticks, Weights.of(problem.jobs)
+    is_exact = ticks.is_exact and weights.is_exact
+    if options.initial is not None and not is_exact:
+        plan = min(plan, options.initial, key=lambda plan: plan.value)
+    # Rounding could hide a plan that is truly as punctual as this one, unless this one is on time.
+    in_ticks, kind, detail = run.bound if is_exact or not plan.tardiness else run.bound_of_any_plan
+    bound, (least, cause, time) = ticks.bound(in_ticks), run.tardiness_bound
+    tardiness_bound = weights.tardiness(least, ticks) if least else 0
+    if (plan.makespan, plan.tardiness) == (bound, tardiness_bound):
+        stop_reason = "optimal"
+    elif stop_reason != "interrupted" and options.method != "greedy" and run.is_settled:
+        gap = max(relative_gap(plan.makespan, bound), relative_gap(plan.tardiness, tardiness_bound))
+        stop_reason = "gap" if gap <= options.gap else "finished"
+    detail = int(problem.native_plant.rows[detail]) if kind == "job" else ticks.time(detail)
+    return Outcome(
+        plan=replace(plan, known_bound=bound),
+        lower_bound=bound,
+        bound_reason=explain(problem, kind, detail, bound),
+        tardiness_bound=tardiness_bound,
+        tardiness_reason=explain_tardiness(problem, cause, ticks.time(time), tardiness_bound),
+        method=options.method,
+        stop_reason=stop_reason,
+        runtime=perf_counter() - began,
+        stats={"work": run.work_done} | ({} if run.moved is None else {"moved": run.moved}),
+    )

@@ -1,0 +1,106 @@
+"""A plan as one HTML page that needs nothing else. Every value passes through the template's escaping."""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+from collections.abc import Sequence
+from functools import cache
+from importlib.resources import files
+from typing import Any, NamedTuple
+
+import numpy as np
+from jinja2 import Environment, StrictUndefined, Template
+
+from ..._model.plan import Plan
+from ..._model.wording import counted, format_time
+from ..axis import date_ticks, number_ticks
+from ..verdicts import latest_first
+
+_COLOURS = 12
+_ZOOMS = (1, 4, 16, 64)
+"""The axis has marks for each of these."""
+_MARKS = 7
+_MOST_IN_KEY = 24
+
+
+class RunList(NamedTuple):
+    name: str
+    headings: list[str]
+    rows: list[list[str]]
+    """One for each job, and before it one for its setup if that takes time."""
+
+
+@cache
+def _parts() -> tuple[Template, dict[str, str]]:
+    texts = {name: files(__name__).joinpath(f"page.{name}").read_text("utf-8") for name in ("html", "css", "js")}
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    digest = base64.b64encode(hashlib.sha256(texts["js"].encode()).digest()).decode()
+    return environment.from_string(texts["html"]), {"css": texts["css"], "js": texts["js"], "script_hash": digest}
+
+
+def page(
+    plan: Plan, facts: Sequence[tuple[str, str]], read: Sequence[tuple[str, str]], lists: Sequence[RunList]
+) -> str:
+    """`lists` has an entry for each machine with jobs."""
+    problem, (order, start, end, _) = plan.problem, plan.timeline
+    jobs, clock, span = problem.jobs, problem.clock, float(plan.makespan) or 1.0
+    ranking = np.argsort(-np.bincount(jobs.codes, plan.durations, len(jobs.class_labels)), kind="stable")
+    colours, ids, labels = (np.argsort(ranking) % _COLOURS).tolist(), jobs.ids.tolist(), jobs.class_labels.tolist()
+
+    def place(begin: float, finish: float) -> str:
+        return f"left:{100 * begin / span:.4f}%;width:{100 * (finish - begin) / span:.4f}%"
+
+    def step(row: int) -> dict[str, Any]:
+        setup = place(plan.setup_start[row], start[row]) if plan.setup_lengths[row] > 0 else None
+        code, is_late = jobs.codes[row], plan.lateness[row] > 0
+        return {
+            "row": row,
+            "id": ids[row],
+            "label": labels[code],
+            "colour": colours[code],
+            "is_late": is_late,
+            "place": place(start[row], end[row]),
+            "setup": setup,
+        }
+
+    groups = np.split(order, np.flatnonzero(np.diff(plan.machines_in_order)) + 1) if len(order) else []
+    machines = [
+        {"list": own, "steps": list(map(step, rows.tolist())), "end": clock.moment(end[rows[-1]].item())}
+        for own, rows in zip(lists, groups, strict=True)
+    ]
+    name_of = {int(plan.machine[rows[0]]): own.name for own, rows in zip(lists, groups, strict=True)}
+    late = [
+        (
+            row,
+            ids[row],
+            labels[jobs.codes[row]],
+            name_of[plan.machine[row]],
+            clock.moment(jobs.due[row].item()),
+            clock.moment(end[row].item()),
+            clock.length(plan.lateness[row].item()),
+        )
+        for row in latest_first(plan).tolist()
+        if jobs.due is not None
+    ]
+    marks = [
+        date_ticks(clock, span, _MARKS * zoom) if clock.calendar else number_ticks(span, _MARKS * zoom)
+        for zoom in _ZOOMS
+    ]
+    template, assets = _parts()
+    text = template.render(
+        title=f"{counted(len(jobs), 'job')} on {counted(problem.machines.count or 1, 'machine')}",
+        axis="working hours only" if clock.calendar else clock.unit,
+        axes=[
+            (zoom, [(f"{100 * time / span:.4f}", label) for time, label in zip(*own, strict=True)])
+            for zoom, own in zip(_ZOOMS, marks, strict=True)
+        ],
+        key=[(labels[code], colours[code]) for code in ranking[:_MOST_IN_KEY].tolist()],
+        unlisted=format_time(len(ranking) - _MOST_IN_KEY) if len(ranking) > _MOST_IN_KEY else "",
+        facts=facts,
+        read=read,
+        machines=machines,
+        late=late,
+        **assets,
+    )
+    return text.replace("\0", "\ufffd")

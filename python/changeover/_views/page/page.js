@@ -1,0 +1,139 @@
+
+"use strict";
+// The page is whole without this. It adds zooming, searching, the details of a job and the arrow keys.
+const [chart, canvas, tip, search, found] = ["chart", "canvas", "tip", "search", "found"].map((id) => document.getElementById(id));
+const lanes = [...canvas.querySelectorAll(".lane:not(.axis)")].map((lane) => [...lane.querySelectorAll(".job")]);
+const lists = [...document.querySelectorAll(".run-list")];
+const jobs = lanes.flat();
+const MOST_ZOOM = 1024;
+const LEGIBLE = 14; // pixels that a job needs, on average, for its label to be worth showing
+
+// Each bar's row in its machine's run list holds all that is known of the job.
+const details = new Map();
+lanes.forEach((bars, lane) => {
+  const rows = lists[lane].querySelectorAll("tbody tr:not(.change)");
+  bars.forEach((bar, place) => details.set(bar, { lane, place, row: rows[place] }));
+});
+const machineName = (lane) => lanes[lane][0].closest(".lane").querySelector(".name").textContent;
+
+let zoom = 1;
+function zoomTo(wanted, anchor = chart.clientWidth / 2) {
+  const margin = canvas.querySelector(".name").offsetWidth;
+  const share = (chart.scrollLeft + anchor - margin) / (canvas.offsetWidth - margin);
+  zoom = Math.min(Math.max(wanted, 1), MOST_ZOOM);
+  canvas.style.width = `${100 * zoom}%`;
+  canvas.style.minWidth = `${36 * zoom}rem`;
+  const axes = [...canvas.querySelectorAll("[data-zoom]")];
+  const finest = axes.findLast((axis) => axis.dataset.zoom <= zoom);
+  axes.forEach((axis) => (axis.hidden = axis !== finest));
+  canvas.classList.toggle("dense", canvas.offsetWidth * lanes.length < LEGIBLE * jobs.length);
+  chart.scrollLeft = share * (canvas.offsetWidth - margin) + margin - anchor;
+}
+
+let shown = null;
+function show(bar) {
+  shown?.removeAttribute("aria-describedby");
+  shown = details.has(bar) ? bar : null;
+  tip.hidden = !shown;
+  if (!shown) return;
+  const { lane, row } = details.get(bar);
+  const headings = lists[lane].querySelectorAll("th");
+  const cells = [...row.cells].map((cell, at) => [headings[at].textContent, cell.textContent]).slice(1);
+  const list = document.createElement("dl");
+  for (const [heading, text] of [...cells, ["machine", machineName(lane)]].filter((pair) => pair[1])) {
+    list.appendChild(document.createElement("dt")).textContent = heading;
+    list.appendChild(document.createElement("dd")).textContent = text;
+  }
+  tip.replaceChildren(list);
+  bar.setAttribute("aria-describedby", "tip");
+  const box = bar.getBoundingClientRect();
+  const fitsBelow = box.bottom + tip.offsetHeight + 8 < innerHeight;
+  tip.style.left = `${Math.max(4, Math.min(Math.max(box.left, chart.offsetLeft), innerWidth - tip.offsetWidth - 8))}px`;
+  tip.style.top = `${Math.max(4, fitsBelow ? box.bottom + 6 : box.top - tip.offsetHeight - 6)}px`;
+}
+
+let matches = [];
+function filter(isMatch) {
+  matches = [];
+  for (const [bar, { row }] of details) {
+    const matched = Boolean(isMatch?.(bar, row));
+    bar.classList.toggle("match", matched);
+    row.hidden = Boolean(isMatch) && !matched;
+    if (row.previousElementSibling?.className === "change") row.previousElementSibling.hidden = row.hidden;
+    if (matched) matches.push(bar);
+  }
+  lists.forEach((list) => (list.hidden = !list.querySelector("tbody tr:not([hidden])")));
+  canvas.classList.toggle("searching", Boolean(isMatch));
+  found.textContent = isMatch ? `${matches.length} of ${jobs.length} jobs` : "";
+}
+
+search.addEventListener("input", () => {
+  const wanted = search.value.trim().toLowerCase();
+  const has = (cell, at) => at > 0 && cell.textContent.toLowerCase().includes(wanted);
+  filter(wanted ? (_, row) => [...row.cells].some(has) : null);
+});
+search.addEventListener("keydown", (event) => {
+  if (event.key === "Enter" && matches.length) {
+    event.preventDefault();
+    matches[0].focus();
+  }
+});
+for (const button of document.querySelectorAll(".key button")) {
+  button.addEventListener("click", () => {
+    search.value = search.value === button.textContent ? "" : button.textContent;
+    filter(search.value ? (_, row) => row.cells[2].textContent === button.textContent : null);
+  });
+}
+
+// The chart is one stop for the Tab key, at the job that last had the focus.
+let current = jobs[0];
+current?.setAttribute("tabindex", "0");
+canvas.addEventListener("focusin", (event) => {
+  current.tabIndex = -1;
+  (current = event.target).tabIndex = 0;
+  show(current);
+});
+canvas.addEventListener("focusout", () => show(null));
+canvas.addEventListener("pointerover", (event) => show(event.target.closest(".job")));
+canvas.addEventListener("pointerleave", () => show(document.activeElement));
+addEventListener("scroll", () => show(shown), true);
+canvas.addEventListener("keydown", (event) => {
+  if (!details.has(event.target) || event.ctrlKey || event.metaKey) return;
+  const { lane, place } = details.get(event.target);
+  const left = (bar) => parseFloat(bar.style.left);
+  const beside = (bars) => bars?.findLast((bar) => left(bar) <= left(event.target)) ?? bars?.[0];
+  const magnify = (factor) => zoomTo(zoom * factor, event.target.getBoundingClientRect().left - chart.offsetLeft);
+  const action = {
+    ArrowLeft: () => lanes[lane][place - 1]?.focus(),
+    ArrowRight: () => lanes[lane][place + 1]?.focus(),
+    ArrowUp: () => beside(lanes[lane - 1])?.focus(),
+    ArrowDown: () => beside(lanes[lane + 1])?.focus(),
+    Home: () => lanes[lane][0].focus(),
+    End: () => lanes[lane].at(-1).focus(),
+    Enter: () => matches[(matches.indexOf(event.target) + 1) % matches.length]?.focus(),
+    Escape: () => show(null),
+    "+": () => magnify(2),
+    "=": () => magnify(2),
+    "-": () => magnify(0.5),
+  }[event.key];
+  if (action) {
+    event.preventDefault();
+    action();
+  }
+});
+chart.addEventListener("wheel", (event) => {
+  if (event.ctrlKey) {
+    event.preventDefault();
+    zoomTo(zoom * (event.deltaY < 0 ? 1.25 : 0.8), event.clientX - chart.offsetLeft);
+  }
+}, { passive: false });
+document.getElementById("zoom-in").addEventListener("click", () => zoomTo(zoom * 2));
+document.getElementById("zoom-out").addEventListener("click", () => zoomTo(zoom / 2));
+document.getElementById("zoom-fit").addEventListener("click", () => zoomTo(1));
+for (const link of document.querySelectorAll("#late a")) {
+  link.addEventListener("click", (event) => {
+    event.preventDefault();
+    document.getElementById(link.getAttribute("href").slice(1)).focus();
+  });
+}
+zoomTo(1);

@@ -1,0 +1,68 @@
+"""What a plan comes to and what is proved of it, in words."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._errors import show
+from .._model.clock import Clock
+from .._model.plan import Plan
+from .._model.values import Array, Number
+from .._model.wording import counted, listed, quality
+
+_MOST_LATE = 6
+
+
+class Proof(NamedTuple):
+    bound: Number
+    reason: str
+    tardiness_bound: Number = 0
+    tardiness_reason: str = ""
+
+
+def verdicts(plan: Plan, proof: Proof, clock: Clock) -> list[tuple[str, str]]:
+    """Pairs of a title and a sentence."""
+    is_rounded = not plan.problem.ticks.is_exact
+    verdict = quality(plan.makespan, proof.bound, is_rounded=is_rounded)
+    date = f", on {clock.moment(plan.makespan)}" if clock.calendar else ""
+    return [
+        *(_lateness(plan, proof, clock) if plan.problem.jobs.due is not None else ()),
+        ("Makespan", f"{clock.length(plan.makespan)}{date} ({verdict})"),
+        ("Lower bound", f"{clock.length(proof.bound)}: {proof.reason}"),
+    ]
+
+
+def plain_facts(plan: Plan) -> list[tuple[str, str]]:
+    """For a plan that comes without its proofs."""
+    lines = dict(verdicts(plan, Proof(plan.known_bound or 0, ""), plan.problem.clock))
+    return [(title, lines[title]) for title in ("Late", "Tardiness", "Makespan") if title in lines] + [
+        setups_line(plan)
+    ]
+
+
+def setups_line(plan: Plan) -> tuple[str, str]:
+    return "Setups", f"{plan.setup_count:,}, taking {plan.problem.clock.length(plan.setup_time)}"
+
+
+def latest_first(plan: Plan) -> Array:
+    return plan.late_rows[np.argsort(-plan.lateness[plan.late_rows], kind="stable")]
+
+
+def _lateness(plan: Plan, proof: Proof, clock: Clock) -> list[tuple[str, str]]:
+    jobs, rows = plan.problem.jobs, latest_first(plan)
+    if not len(rows):
+        return [("Late", "none: every job is on time")]
+    late = [f"{show(jobs.ids[row])} by {clock.length(plan.lateness[row].item())}" for row in rows[:_MOST_LATE]]
+    named = listed(late + [""] * (len(rows) - len(late)), _MOST_LATE)
+    total = clock.length(plan.tardiness) + (" times weight" if jobs.weights is not None else "")
+    if plan.tardiness == proof.tardiness_bound:
+        total += " (optimal)"
+    elif proof.tardiness_bound:
+        total += f" (no plan has less than {clock.length(proof.tardiness_bound)})"
+    why = "no plan was found that is on time, but none is ruled out; --time-limit searches longer"
+    if proof.tardiness_reason:
+        why = f"not all can be on time, because {proof.tardiness_reason}"
+    lines = [("Late", f"{counted(len(rows), 'job')}: {named}"), ("Tardiness", total), ("Why late", why)]
+    return lines if plan.tardiness else lines[:2]

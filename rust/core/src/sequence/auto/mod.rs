@@ -1,0 +1,173 @@
+//! What `"auto"` and `"exact"` run: the searches, the bounds and a complete search share the budget in short rounds.
+
+mod cycles;
+mod provers;
+
+use super::bounds::{self, Reason};
+use super::improve::{Aim, Orders, Rebuild, Search, Shift};
+use super::{Instance, Run, construct, plan, tune};
+use crate::{Meter, Patience, team};
+use cycles::{Clock, Cycles};
+use provers::{Claim, Prover};
+
+/// Searches that run side by side, however many threads there are, unless the run is timed.
+const SEARCHES: usize = 2;
+/// Each worker's steps in a round, at least and at most. Between those, a cycle has `ROUNDS` of them.
+const ROUND_STEPS: (f64, f64) = (1e5, 2e7);
+const ROUNDS: f64 = 100.0;
+/// The steps of a brief run: for each job, and at most.
+const BRIEF_STEPS: (f64, f64) = (4e7, 2.4e9);
+
+/// Improves the run's plan and bounds until its goal is met, or patience or the budget ends.
+pub fn auto(run: &mut Run, patience: Patience) {
+    let instance = run.instance.clone();
+    if !run.is_over() {
+        prepare(run, &instance);
+    }
+    let allowed = match patience {
+        Patience::Brief => (BRIEF_STEPS.0 * instance.jobs() as f64).min(BRIEF_STEPS.1),
+        Patience::Full | Patience::Exact => f64::MAX,
+    };
+    if instance.dates.is_empty() {
+        Crew::<Rebuild>::work(run, &instance, patience, allowed);
+    } else {
+        Crew::<Shift>::work(run, &instance, patience, allowed);
+    }
+}
+
+/// Spends a little on less setup time at the same tardiness and makespan.
+pub fn save_setups(run: &mut Run) {
+    fn save<'a, S: Search<'a>>(run: &mut Run, instance: &'a Instance) {
+        const STAGES: u32 = 8;
+        let steps = (instance.jobs() as u64 * 40_000).min(5_000_000);
+        let mut search = S::new(instance, run.plan(), run.options.seed);
+        for stage in 0..STAGES {
+            let orders = Orders { aim: Aim::Setups, heat: 1.0, phase: f64::from(stage + 1) / f64::from(STAGES), best: run.value(), rates: &run.rates };
+            search.work(orders, &mut run.budget.meter(steps));
+            offer_record(run, &mut search);
+        }
+    }
+    let instance = run.instance.clone();
+    match (run.value().setups, instance.dates.is_empty()) {
+        _ if run.budget.reached().is_some() => {}
+        (0, _) => {}
+        (_, true) => save::<Rebuild>(run, &instance),
+        (_, false) => save::<Shift>(run, &instance),
+    }
+}
+
+/// Finds good rates for the machines, and the bounds and first plans that follow from them.
+fn prepare(run: &mut Run, instance: &Instance) {
+    const TARDINESS_STEPS: usize = 60_000_000;
+    if instance.columns > 1 {
+        let rates = run.rates.tuned(instance, run.value().makespan, &mut run.budget.meter(u64::MAX));
+        let bound = rates.work_bound(instance);
+        if bound > run.rates.work_bound(instance) && !run.is_over() {
+            run.prove(bound, Reason::Work);
+            run.offer(construct::greedy(instance, &rates, run.bound().value).1);
+            run.rates = rates;
+        }
+    }
+    if run.is_tardiness_open() && !run.is_over() {
+        let (earliest, horizon) = (bounds::earliest_ends(instance), run.value().makespan);
+        let (bound, reason) = bounds::tardiness::bound(instance, &run.rates, &earliest, horizon, TARDINESS_STEPS, &mut run.budget.meter(u64::MAX));
+        run.prove_tardiness(bound, reason);
+    }
+}
+
+fn offer_record<'a>(run: &mut Run, search: &mut impl Search<'a>) {
+    if let Some(mut record) = search.take_record() {
+        if run.instance.dates.is_empty() {
+            plan::sort_runs(&run.instance, &mut record);
+        }
+        let value = run.offer(record);
+        debug_assert!(value.is_some(), "a search broke a rule");
+    }
+}
+
+struct Crew<'a, S> {
+    instance: &'a Instance,
+    patience: Patience,
+    searches: Vec<S>,
+    /// Each with the steps that it has had.
+    provers: Vec<(Prover<'a>, f64)>,
+}
+
+enum Worker<'w, 'a, S> {
+    Search(&'w mut S),
+    Prover(&'w mut (Prover<'a>, f64)),
+}
+
+impl<'a, S: Search<'a>> Crew<'a, S> {
+    fn work(run: &mut Run, instance: &'a Instance, patience: Patience, allowed: f64) {
+        /// The share of the budget that is kept for `save_setups`.
+        const KEPT: f64 = 0.02;
+        if run.is_over() {
+            return;
+        }
+        let count = if run.budget.is_timed() { run.options.threads.max(1) } else { SEARCHES };
+        let seed = |number: usize| run.options.seed.wrapping_mul(1009).wrapping_add(number as u64);
+        let searches = (0..count).map(|number| S::new(instance, run.plan(), seed(number))).collect();
+        let mut crew = Self { instance, patience, searches, provers: vec![(Prover::complete(instance, run), 0.0)] };
+        let clock = |run: &Run| Clock { now: run.budget.spent() as f64, end: (run.budget.expected_steps() * (1.0 - KEPT)).min(allowed) };
+        let jobs = instance.jobs() as f64;
+        let mut cycles = Cycles::new(clock(run), tune("FIRST", 4e5) * jobs, tune("LONGEST", 2e6) * jobs * jobs);
+        let (mut aim, mut has_bounds, mut stage) = (None, false, 0);
+        while !run.is_over() {
+            let now = clock(run);
+            if cycles.phase(now) >= 1.0 && now.now < allowed {
+                cycles.restart(now);
+            } else if now.now >= allowed {
+                return;
+            }
+            let phase = cycles.phase(now).min(1.0);
+            if !has_bounds && (cycles.count > 0 || now.now > 1e8) && !run.is_tardiness_open() {
+                crew.provers.extend(Prover::bounds(instance, run).into_iter().map(|prover| (prover, 0.0)));
+                has_bounds = true;
+            }
+            // While jobs are late, only the cold end of a cycle goes to the makespan.
+            let split = tune("SPLIT", 0.92);
+            let (next_aim, own_phase) = match (run.is_tardiness_open(), phase < split) {
+                (true, true) => (Aim::Tardiness, phase / split),
+                (true, false) => (Aim::Makespan, 0.5 + 0.5 * (phase - split) / (1.0 - split)),
+                (false, _) => (Aim::Makespan, phase),
+            };
+            if aim.replace(next_aim).is_some_and(|aim| aim != next_aim) {
+                crew.searches.iter_mut().for_each(|search| search.adopt(run.plan()));
+            } else if std::mem::replace(&mut stage, (phase * tune("STAGES", 10.0)) as usize) < stage {
+                crew.follow_the_best();
+            }
+            let steps = (cycles.length(now) / ROUNDS / count as f64).clamp(ROUND_STEPS.0, ROUND_STEPS.1);
+            crew.round(run, next_aim, own_phase, libm::pow(tune("HEAT", 2.0), [0.0, 1.0, 0.0, -1.0, 2.0][cycles.count % 5]), (steps + 50.0 * jobs) as u64);
+        }
+    }
+
+    /// The worst search goes on from where the best stands.
+    fn follow_the_best(&mut self) {
+        let mut ranked: Vec<_> = self.searches.iter_mut().map(|search| (search.energy(), search)).collect();
+        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let (half, plan) = (ranked.len().div_ceil(2), ranked[0].1.current());
+        ranked[half..].iter_mut().for_each(|(_, search)| search.adopt(&plan));
+    }
+
+    /// A prover that is behind on its share takes a search's place.
+    fn round(&mut self, run: &mut Run, aim: Aim, phase: f64, heat: f64, steps: u64) {
+        let (spent, claim, count) = (run.budget.spent() as f64, Claim::of(run), self.searches.len());
+        let is_behind = |(prover, had): &&mut (Prover, f64)| *had < spent * prover.share(self.instance, self.patience, spent / 1e9);
+        let mut workers: Vec<_> = self.provers.iter_mut().filter(is_behind).take(count).map(Worker::Prover).collect();
+        self.searches.rotate_left(workers.len() % count);
+        workers.extend(self.searches.iter_mut().take(count - workers.len()).map(Worker::Search));
+        let orders = Orders { aim, phase, heat, best: run.value(), rates: &run.rates };
+        team::round(&mut workers, run.options.threads, &run.budget, steps, |worker, meter: &mut Meter| match worker {
+            Worker::Search(search) => search.work(orders, meter),
+            Worker::Prover((prover, had)) => {
+                prover.work(claim, meter);
+                // Even one that has nothing left to do must not keep the run from ending.
+                meter.spend(steps.saturating_sub(meter.used()) as usize / 8);
+                *had += meter.used().max(steps / 2) as f64;
+            }
+        });
+        self.searches.iter_mut().for_each(|search| offer_record(run, search));
+        self.provers.iter_mut().for_each(|(prover, _)| prover.report(self.instance, claim, run));
+    }
+}

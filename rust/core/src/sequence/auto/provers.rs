@@ -1,0 +1,103 @@
+//! The bounds and complete searches, and how long each is worth running.
+
+use crate::sequence::bounds::routes::Routes;
+use crate::sequence::bounds::tree::Tree;
+use crate::sequence::bounds::{Lateness, Reason};
+use crate::sequence::exact::{Answer, Branching, Subsets};
+use crate::sequence::{Instance, MAX_HORIZON, Run, Time, tune};
+use crate::{Goal, Meter, Patience};
+
+/// The branching rarely ends on more jobs than this.
+const MOST_BRANCHING_JOBS: usize = 32;
+
+pub(super) enum Prover<'a> {
+    Tree(Tree<'a>),
+    Routes(Routes<'a>),
+    Subsets(Subsets<'a>),
+    Branching(Box<Branching<'a>>, Answer),
+}
+
+/// What the provers try to refute in a round.
+#[derive(Clone, Copy)]
+pub(super) struct Claim {
+    tardiness: i128,
+    makespan: Time,
+}
+
+impl Claim {
+    /// That the tardiness could be less or, once that is settled, that the plan could end sooner.
+    pub fn of(run: &Run) -> Self {
+        match (run.is_tardiness_open(), run.options.goal) {
+            (true, Goal::Deadline(_)) => Self { tardiness: 0, makespan: MAX_HORIZON },
+            (true, Goal::Gap(_)) => Self { tardiness: run.value().tardiness - 1, makespan: MAX_HORIZON },
+            (false, _) => Self { tardiness: run.value().tardiness, makespan: run.ceiling() },
+        }
+    }
+}
+
+impl<'a> Prover<'a> {
+    /// The complete search that suits the instance.
+    pub fn complete(instance: &'a Instance, run: &Run) -> Self {
+        let subsets = Subsets::new(instance).filter(|_| !instance.has_due_dates());
+        subsets.map_or_else(|| Self::branching(instance, run), Self::Subsets)
+    }
+
+    fn branching(instance: &'a Instance, run: &Run) -> Self {
+        Self::Branching(Box::new(Branching::new(instance, &run.rates)), Answer::Paused)
+    }
+
+    /// The bounds that suit the instance. They are best begun once there is a good plan.
+    pub fn bounds(instance: &'a Instance, run: &Run) -> Vec<Self> {
+        let routes = Routes::new(instance, &run.rates, run.plan(), run.bound_of_any_plan().value, run.ceiling());
+        let setup = run.value().setups as f64 / instance.class_count() as f64;
+        let needs_tree = !routes.as_ref().is_some_and(Routes::is_exact) || tune("TREE", 0.0) > 0.0;
+        let tree = needs_tree.then(|| Tree::new(instance, &run.rates, run.ceiling(), setup)).flatten();
+        routes.map(Self::Routes).into_iter().chain(tree.map(Self::Tree)).collect()
+    }
+
+    /// The share of all steps that it should have had by now. `seconds` is the work of the whole run so far.
+    pub fn share(&self, instance: &Instance, patience: Patience, seconds: f64) -> f64 {
+        /// A longer climb gains less, so each waits until the run has had this many times the work of the last.
+        const PATIENCE_PER_CLIMB: f64 = 8.0;
+        let climbing = |climbs: usize| if climbs > 0 && seconds < 0.6 * libm::pow(PATIENCE_PER_CLIMB, climbs as f64) { 0.0 } else { tune("BS", 0.25) };
+        match self {
+            Self::Tree(tree) => climbing(tree.climbs()),
+            Self::Routes(routes) => climbing(routes.climbs()),
+            Self::Subsets(_) => 0.5,
+            Self::Branching(..) => match (patience, instance.jobs() <= MOST_BRANCHING_JOBS) {
+                (Patience::Exact, true) => 0.5,
+                (Patience::Exact, false) => (seconds / 100.0).min(0.5),
+                (_, true) => 0.2,
+                (_, false) => 0.0,
+            },
+        }
+    }
+
+    pub fn work(&mut self, claim: Claim, meter: &mut Meter) {
+        match self {
+            Self::Tree(tree) => tree.work(meter),
+            Self::Routes(routes) => routes.work(meter),
+            Self::Subsets(subsets) => subsets.work(claim.makespan, meter),
+            Self::Branching(branching, answer) => *answer = branching.work(claim.tardiness, claim.makespan, meter),
+        }
+    }
+
+    /// Tells the run what the last round, which was about this claim, has shown.
+    pub fn report(&mut self, instance: &'a Instance, claim: Claim, run: &mut Run) {
+        match self {
+            Self::Tree(tree) => run.prove(tree.bound, Reason::Tree),
+            Self::Routes(routes) => run.prove(routes.bound, Reason::Routes),
+            Self::Subsets(subsets) if subsets.has_given_up => *self = Self::branching(instance, run),
+            Self::Subsets(subsets) => {
+                subsets.plan.take().and_then(|plan| run.offer(plan));
+                run.prove(subsets.bound, Reason::Search);
+            }
+            Self::Branching(_, answer) => match std::mem::replace(answer, Answer::Paused) {
+                Answer::Paused => {}
+                Answer::Found(plan) => _ = run.offer(plan),
+                Answer::Impossible if claim.makespan == MAX_HORIZON => run.prove_tardiness(claim.tardiness + 1, Lateness::Search),
+                Answer::Impossible => run.prove(claim.makespan + 1, if instance.has_due_dates() { Reason::Dates } else { Reason::Search }),
+            },
+        }
+    }
+}

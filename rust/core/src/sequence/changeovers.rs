@@ -1,0 +1,87 @@
+//! What it takes to go from one class to another.
+
+use super::Time;
+
+/// The setups on one or more machines. Rows are a machine's states: the classes, then any other way to start.
+#[derive(Debug)]
+pub struct Changeovers {
+    classes: usize,
+    times: Times,
+}
+
+#[derive(Debug)]
+enum Times {
+    /// One for each class, whatever came before.
+    ByClass(Vec<Time>),
+    /// Most tables fit, and searches are then quicker since they stay in the cache.
+    Narrow(Vec<u16>),
+    Wide(Vec<Time>),
+}
+
+impl Changeovers {
+    /// Setups that depend only on the class that follows.
+    pub fn by_class(times: &[Time]) -> Self {
+        Self { classes: times.len(), times: Times::ByClass(times.to_vec()) }
+    }
+
+    /// A table, row after row, with a column for each class. Its diagonal is ignored.
+    pub fn table(times: &[Time], classes: usize) -> Self {
+        let is_diagonal = |at: usize| at / classes == at % classes;
+        let cells = times.iter().enumerate().map(|(at, &time)| if is_diagonal(at) { 0 } else { time });
+        let times = match cells.clone().map(u16::try_from).collect() {
+            Ok(narrow) => Times::Narrow(narrow),
+            Err(_) => Times::Wide(cells.collect()),
+        };
+        Self { classes, times }
+    }
+
+    /// The setup before a job of class `to` on a machine in state `from`.
+    #[inline(always)]
+    pub fn get(&self, from: u32, to: u32) -> Time {
+        let at = from as usize * self.classes + to as usize;
+        match &self.times {
+            Times::Narrow(times) => Time::from(times[at]),
+            Times::Wide(times) => times[at],
+            Times::ByClass(_) if from == to => 0,
+            Times::ByClass(times) => times[to as usize],
+        }
+    }
+
+    /// Whether the order of classes can matter.
+    pub(super) fn is_table(&self) -> bool {
+        !matches!(self.times, Times::ByClass(_))
+    }
+
+    /// Whether it has a time for each of this many classes, also after this state.
+    pub(super) fn covers(&self, classes: usize, state: u32) -> bool {
+        let needed = classes * classes.max(state as usize + 1);
+        self.classes == classes
+            && match &self.times {
+                Times::ByClass(_) => true,
+                Times::Narrow(times) => times.len() >= needed,
+                Times::Wide(times) => times.len() >= needed,
+            }
+    }
+
+    /// The shortest setup or 0, whichever is less, and the longest.
+    pub(super) fn range(&self) -> (Time, Time) {
+        match &self.times {
+            Times::Narrow(times) => (0, times.iter().max().map_or(0, |&most| most.into())),
+            Times::ByClass(times) | Times::Wide(times) => {
+                times.iter().fold((0, 0), |(least, most), &time| (time.min(least), time.max(most)))
+            }
+        }
+    }
+
+    /// Lowers each class's entry to the cheapest way into it from another class.
+    pub(super) fn lower_to_cheapest(&self, entries: &mut [Time]) {
+        if let Times::ByClass(times) = &self.times {
+            return entries.iter_mut().zip(times).for_each(|(entry, &time)| *entry = time.min(*entry));
+        }
+        for from in 0..self.classes as u32 {
+            for (to, entry) in (0..).zip(entries.iter_mut()).filter(|(to, _)| *to != from) {
+                *entry = self.get(from, to).min(*entry);
+            }
+        }
+    }
+}

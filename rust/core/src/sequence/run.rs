@@ -1,0 +1,147 @@
+//! The state of one solve: the best plan, the best bounds and what is left to spend.
+//!
+//! Algorithms report here. A plan's value is always recomputed, never taken on trust.
+
+use super::bounds::{self, Bound, Lateness, Rates, Reason};
+use super::{Instance, Plan, Time, Value, construct};
+use crate::run::Observer;
+use crate::{Budget, Goal, Options};
+use std::sync::Arc;
+
+/// A solve in progress. It always holds a valid plan and true bounds.
+pub struct Run {
+    /// The problem.
+    pub instance: Arc<Instance>,
+    /// What may still be spent.
+    pub budget: Budget,
+    /// How to search.
+    pub options: Options,
+    pub(super) rates: Rates,
+    plan: Plan,
+    value: Value,
+    bound: Bound,
+    bound_of_any_plan: Bound,
+    lateness: (i128, Lateness),
+    observer: Observer,
+}
+
+impl Run {
+    /// Starts from the greedy plan and the near-linear bounds, whatever the budget.
+    pub fn new(instance: Arc<Instance>, budget: Budget, options: Options) -> Self {
+        let rates = Rates::by_speed(&instance);
+        let earliest = bounds::earliest_ends(&instance);
+        let bound = bounds::quick(&instance, &rates, &earliest);
+        let alone = (0..).zip(&earliest).map(|(job, &end)| instance.dates_of(job).tardiness(end)).sum();
+        let (value, plan) = construct::greedy(&instance, &rates, bound.value);
+        let (lateness, observer) = ((alone, Lateness::Alone), Observer::default());
+        Self { instance, budget, options, rates, plan, value, bound, bound_of_any_plan: bound, lateness, observer }
+    }
+
+    /// Calls `observer(makespan, bound)` now and whenever plan or bound improve. It returns whether to go on.
+    pub fn observe(&mut self, observer: impl FnMut(u64, u64) -> bool + Send + Sync + 'static) {
+        self.observer = Observer::new(observer);
+        self.report();
+    }
+
+    /// The best plan so far.
+    pub fn plan(&self) -> &Plan {
+        &self.plan
+    }
+
+    /// Its value.
+    pub fn value(&self) -> Value {
+        self.value
+    }
+
+    /// No plan with as little tardiness as the best ends sooner.
+    pub fn bound(&self) -> Bound {
+        self.bound
+    }
+
+    /// No plan ends sooner, however late its jobs are.
+    pub fn bound_of_any_plan(&self) -> Bound {
+        self.bound_of_any_plan
+    }
+
+    /// No plan has less tardiness, and why.
+    pub fn tardiness_bound(&self) -> (i128, Lateness) {
+        self.lateness
+    }
+
+    /// Keeps a plan if it is better than the best. Returns its value, unless it breaks a rule.
+    pub fn offer(&mut self, plan: Plan) -> Option<Value> {
+        let (value, before) = (Value::of(&self.instance, &plan)?, self.value);
+        debug_assert!(value.tardiness >= self.lateness.0 && value.makespan >= self.bound_of_any_plan.value);
+        if value < before {
+            (self.plan, self.value) = (plan, value);
+            if (value.tardiness, value.makespan) != (before.tardiness, before.makespan) {
+                self.report();
+            }
+        }
+        Some(value)
+    }
+
+    /// Like `offer`, but it also keeps a plan that is just as good as the best.
+    pub(super) fn offer_as_equal(&mut self, plan: Plan) {
+        if self.offer(plan.clone()) == Some(self.value) {
+            self.plan = plan;
+        }
+    }
+
+    /// Records a proof that no plan ends before `time`.
+    pub(super) fn prove(&mut self, time: Time, reason: Reason) {
+        let bound = Bound::on_grain(&self.instance, time, reason);
+        debug_assert!(bound.value <= self.value.makespan, "{bound:?} is above {:?}", self.value);
+        if bound.value > self.bound_of_any_plan.value && reason != Reason::Dates {
+            self.bound_of_any_plan = bound;
+        }
+        if bound.value > self.bound.value {
+            self.bound = bound;
+            self.report();
+        }
+    }
+
+    /// Records a proof that no plan has less tardiness.
+    pub(super) fn prove_tardiness(&mut self, tardiness: i128, reason: Lateness) {
+        debug_assert!(tardiness <= self.value.tardiness, "{reason:?} proves {tardiness}, above {:?}", self.value);
+        if tardiness > self.lateness.0 {
+            self.lateness = (tardiness, reason);
+        }
+    }
+
+    /// Whether less tardiness is still worth looking for.
+    pub(super) fn is_tardiness_open(&self) -> bool {
+        let (tardiness, bound) = (self.value.tardiness, self.lateness.0);
+        match self.options.goal {
+            Goal::Gap(gap) => tardiness > bound && (tardiness - bound) as f64 >= bound as f64 * gap,
+            Goal::Deadline(_) => tardiness > 0 && bound == 0,
+        }
+    }
+
+    /// The latest end that would be news.
+    pub(super) fn ceiling(&self) -> Time {
+        let better = self.value.makespan - self.instance.grain;
+        match self.options.goal {
+            Goal::Deadline(deadline) => better.min(deadline.try_into().unwrap_or(Time::MAX)),
+            Goal::Gap(_) => better,
+        }
+    }
+
+    /// Whether the goal is met. A deadline asks for a plan that is also on time.
+    pub fn is_settled(&self) -> bool {
+        let is_known = self.options.goal.is_met(self.value.makespan as u64, self.bound.value as u64);
+        match self.options.goal {
+            Goal::Deadline(deadline) if self.lateness.0 > 0 || self.bound.value as u64 > deadline => true,
+            _ => is_known && !self.is_tardiness_open(),
+        }
+    }
+
+    /// Whether the goal is met or a limit is reached.
+    pub fn is_over(&self) -> bool {
+        self.is_settled() || self.budget.reached().is_some()
+    }
+
+    fn report(&mut self) {
+        self.observer.tell(self.value.makespan as u64, self.bound.value as u64, &self.budget);
+    }
+}
