@@ -34,6 +34,7 @@ soak:
 SECONDS ?= 600
 fuzz: .venv/built .venv/test
 	$(BIN)/python tests/fuzz.py readers $(SECONDS)
+	$(BIN)/python tests/fuzz.py plants $(SECONDS)
 	$(BIN)/python tests/fuzz.py boundary $(SECONDS)
 
 # make bench ARGS="--folder my/instances" compares on your own files.

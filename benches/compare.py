@@ -1,4 +1,4 @@
-"""Compares changeover with a greedy rule, CP-SAT and HiGHS, and draws quality against time and time against size."""
+"""Compares changeover with a greedy rule and general solvers, and draws quality against time and time against size."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ import numpy as np
 
 import changeover as co
 import kinds
+import plants
 from changeover._api.instance import problem_of
 from peers import PEERS, Outcome, Plain
 
@@ -23,22 +24,11 @@ Outcomes = dict[str, dict[str, Outcome]]
 
 
 def plain(instance: co.Instance) -> Plain:
-    labels, setup = instance.classes.tolist(), instance.setup
-    floor = co.lower_bound(instance)
-    if not isinstance(floor, int) or instance.machines is None:
-        raise SystemExit("the other solvers need whole numbers and a number of machines")
-    setups = (
-        dict(
-            zip(
-                problem_of(instance).jobs.class_labels.tolist(),
-                problem_of(instance).setups.by_class.tolist(),
-                strict=True,
-            )
-        )
-        if setup
-        else dict.fromkeys(labels, 0)
-    )
-    return Plain(instance.durations.tolist(), labels, setups, instance.machines, floor)
+    problem, floor = problem_of(instance), co.lower_bound(instance)
+    if not isinstance(floor, int) or instance.machines is None or not problem.is_plain:
+        raise SystemExit("this suite needs whole numbers and a number of like machines")
+    setups = dict(zip(problem.jobs.class_labels.tolist(), map(int, problem.setups.by_class), strict=True))
+    return Plain(instance.durations.tolist(), instance.classes.tolist(), setups, instance.machines, floor)
 
 
 def ours(data: Plain) -> Outcome:
@@ -138,14 +128,15 @@ def draw(outcomes: Outcomes, seconds: float, largest: int, picture: Path) -> Non
         label="sorting the durations",
     )
     scale.set(xscale="log", yscale="log", xlabel="jobs", ylabel="seconds", title="Time against size")
-    quality.legend()
-    scale.legend()
+    for axes in (quality, scale):
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=4, frameon=False, fontsize="small")
     picture.parent.mkdir(parents=True, exist_ok=True)
     figure.savefig(picture, dpi=110)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--suite", choices=("like", "plant", "dated"), default="like", help="the kind of machines")
     parser.add_argument("--folder", type=Path, help="JSON instance files, in place of the seeded instances")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--seconds", type=float, default=10, help="for each of CP-SAT and HiGHS on each instance")
@@ -158,6 +149,8 @@ def main() -> None:
     parser.add_argument("--largest", type=int, default=10**7, help="the most jobs in the picture of time against size")
     parser.add_argument("--picture", type=Path, default=Path("target/comparison.png"))
     arguments = parser.parse_args()
+    if arguments.suite != "like":
+        return plants.race(arguments.seconds, arguments.seed, is_dated=arguments.suite == "dated")
     seeded = {
         name: i
         for name, i in (kinds.shops(arguments.seed) | kinds.tight(arguments.seed)).items()

@@ -93,3 +93,24 @@ def seconds(work: Callable[[], object], runs: int = 3) -> float:
         work()
         times.append(time.perf_counter() - began)
     return statistics.median(times)
+
+
+def plant(jobs: int, classes: int, machines: int, seed: int = 0, *, is_dated: bool = False) -> dict[str, Any]:
+    """The arguments of a plant: lines of different speeds that cannot each make everything, and a table in which going
+    back to a lighter product costs most. Due dates are spread over what a good plan takes."""
+    random = np.random.default_rng(seed)
+    labels, shade, family = random.integers(0, classes, jobs), random.random(classes), random.integers(0, 4, classes)
+    lighter = np.maximum(shade[:, None] - shade, 0)
+    table = 5 + 90 * lighter + 40 * (family[:, None] != family) + 15 * random.random((classes, classes))
+    speeds = random.uniform(0.6, 1.6, machines) * random.uniform(0.85, 1.15, (classes, machines))
+    is_barred = (random.random((classes, machines)) < 0.25) & (np.arange(classes)[:, None] % machines != range(machines))
+    durations = np.ceil(random.integers(15, 120, jobs)[:, None] / np.where(is_barred, np.nan, speeds)[labels])
+    arguments = {
+        "durations": durations,
+        "classes": labels,
+        "machines": [co.Machine(f"L{at}", loaded=int(random.integers(classes))) for at in range(machines)],
+        "changeovers": co.Changeovers(range(classes), table.round() * (1 - np.eye(classes))),
+    }
+    if is_dated:
+        arguments |= {"due": random.integers(100, 100 + 65 * jobs // machines, jobs), "weights": random.integers(1, 4, jobs)}
+    return arguments

@@ -1,6 +1,7 @@
 """Seeded fuzzing: only `InputError`, or an error that is an answer, may come out.
 
 .venv/bin/python tests/fuzz.py readers 600
+.venv/bin/python tests/fuzz.py plants 600
 .venv/bin/python tests/fuzz.py boundary 600 [first seed]
 """
 
@@ -20,6 +21,7 @@ from pathlib import Path
 import numpy as np
 
 import changeover as co
+from changeover._cli import main as run
 from support import check
 
 FIXTURES = Path(__file__).parent / "fixtures" / "v1"
@@ -33,6 +35,18 @@ TEXTS = [
     b'[["a.py::t", 1.5], ["b.py::t", 2]]',
     b'[{"id": 1, "class": "a", "duration": 2, "setup": 1}]',
 ]
+PLANT = {
+    "jobs": [
+        b"order,product,quantity,due,weight,note\nA,white,600,2027-01-05,2,x\nB,black,90,,1,\nC,white,5,2026-12-01,,\n",
+        b"order;product;qty;due (h);release\nA;white;600;1,5;2027-01-05 23:00\nB;black;90;-2;\n",
+    ],
+    "machines": [b"line,speed,ready,loaded\nL1,80%,30min,white\nL2,,,\n", b"name,ready\nL1,2027-01-05 03:00\nL2,\n"],
+    "changeovers": [
+        b"from/to (min),white,black,red\nwhite,X,5,\nblack,45,-,1\nred,1,2,0\n",
+        b"line,from,to,time\nL1,white,black,5min\n,*,*,1h\n",
+    ],
+    "rates": [b"kg/h,L1,L2\nwhite,600,\nblack,300,70\n", b"line,sku,rate (kg/min)\nL1,white,7\nL2,black,3\n"],
+}
 TOKENS = [
     *(bytes([byte]) for byte in b",;\t|\n\r\"' .:-+=e09[]{}<>/\\\0\xff\x81"),
     *b"nan inf null true 1e999 1e-999 -0 1,234 1:30 min (s) Total setup id class duration machine end qty".split(),
@@ -143,6 +157,29 @@ def readers(draw, folder):
     assert co.read(folder / "again.json") == instance
 
 
+def plants(draw, folder):
+    """A plant's files with one of them damaged, through every command."""
+    files = {name: draw.choice(forms) for name, forms in PLANT.items()}
+    victim = draw.choice([*files, "plan", "hours", "json"])
+    for name, data in files.items():
+        (folder / name).write_bytes(mutated(data, draw) if name == victim else data)
+    hours = mutated(b"Mon-Fri 06:00-22:00", draw).decode("latin-1") if victim == "hours" else "Mon-Sat 22:00-06:00"
+    jobs, plan = str(folder / "jobs"), folder / draw.choice(["plan.csv", "plan.xlsx", "plan.json"])
+    flags = [f"--{name}={folder / name}" for name in ("machines", "changeovers", "rates")]
+    flags += ["--due", "--start=2027-01-04", f"--hours={hours}", "--work-limit=100000", "--json"]
+    if victim == "json":
+        (folder / "jobs").write_bytes(mutated((FIXTURES.parent / "v2" / "instance.json").read_bytes(), draw))
+        flags = flags[3:]
+    with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()) as errors:
+        if run(["solve", jobs, *flags, "-o", str(plan), f"--report={folder / 'page.html'}"]):
+            raise co.InputError
+        if victim == "plan":
+            plan.write_bytes((mutated_workbook if plan.suffix == ".xlsx" else mutated)(plan.read_bytes(), draw))
+        codes = [run(["check", jobs, str(plan), *flags, *more]) for more in ([], ["--retime"])]
+        codes.append(run(["solve", jobs, *flags, f"--from={plan}", f"--now={draw.choice([0, 1, 60, 10**5])}"]))
+        assert victim == "plan" or not any(codes), errors.getvalue()
+
+
 def boundary(draw, folder):
     def value(usual):
         return draw.choice(ODD) if draw.random() < 0.02 else usual
@@ -231,7 +268,7 @@ def attempt(target, seed, folder):
 
 
 def main(name, seconds, first="0"):
-    target, seed, found = {"readers": readers, "boundary": boundary}[name], int(first), set()
+    target, seed, found = {"readers": readers, "plants": plants, "boundary": boundary}[name], int(first), set()
     end = time.monotonic() + float(seconds)
     with tempfile.TemporaryDirectory() as folder:
         while (began := time.monotonic()) < end:

@@ -82,3 +82,49 @@ def check(schedule):
 def block_ceiling(instance, bound, eps):
     longest = max([*instance.durations.tolist(), 1])
     return (1 + Fraction(str(eps))) * min(Fraction(3 * bound, 2), bound + longest - 1)
+
+
+@st.composite
+def plants(draw, max_jobs=6, dates=None, speeds=(1, 1, 2, 0.5)):
+    """Small plants with any mix of traits. Their tables break the triangle inequality."""
+    sometimes = st.sampled_from([False, False, True])
+    count, labels = draw(st.integers(1, 3)), list("abcd")[: draw(st.integers(1, 4))]
+    classes = draw(st.lists(st.sampled_from(labels), min_size=draw(st.sampled_from([0, 3, 4])), max_size=max_jobs))
+    time, more = st.one_of(st.integers(0, 4), st.integers(0, 40)), {}
+
+    def each(values, size=len(classes)):
+        return draw(st.lists(values, min_size=size, max_size=size))
+
+    def machine(number):
+        speed = draw(st.sampled_from(speeds))
+        if number and draw(sometimes):
+            speed = {label: draw(st.sampled_from([0, *speeds])) for label in labels}
+        loaded = draw(st.sampled_from([None, None, "CLEAN", *labels]))
+        return co.Machine(f"M{number}", speed=speed, ready=draw(time) * draw(sometimes), loaded=loaded)
+
+    def table():
+        return [[0 if a == b else draw(st.one_of(time, time, st.none())) for b in labels] for a in labels]
+
+    if not draw(sometimes):
+        more["changeovers"] = co.Changeovers(labels, [table() for _ in range(count)] if draw(sometimes) else table())
+    if draw(sometimes):
+        more["whole"] = draw(st.sampled_from([True, classes[:1]]))
+    if dates or (dates is None and draw(st.booleans())):
+        more["due"] = each(st.one_of(st.integers(-5, 90), st.integers(0, 500), st.none()))
+        more["weights"] = each(st.integers(0, 5)) if draw(st.booleans()) else None
+        more["releases"] = each(time) if draw(sometimes) else None
+    durations = each(time)
+    if draw(sometimes) and classes:
+        durations = [[first, *each(st.one_of(time, st.none()), count - 1)] for first in durations]
+    machines = count if draw(sometimes) else [machine(number) for number in range(count)]
+    setup = draw(st.one_of(time, st.fixed_dictionaries(dict.fromkeys(labels, time))))
+    return co.Instance(durations, classes, machines=machines, setup=setup, **more)
+
+
+def plant(jobs, classes, machines, seed=0, dated=False):
+    """Unlike machines with a table."""
+    random = np.random.default_rng(seed)
+    table = random.integers(5, 120, (classes, classes)) * (1 - np.eye(classes, dtype=int))
+    due = random.integers(0, 90 * jobs // machines, jobs) if dated else None
+    durations, labels = random.integers(10, 100, (jobs, machines)), random.integers(0, classes, jobs)
+    return co.Instance(durations, labels, machines=machines, changeovers=co.Changeovers(range(classes), table), due=due)

@@ -81,7 +81,8 @@ class Result:
         if len(self.schedule.instance) > _MOST_IN_NOTEBOOK:
             return f"<pre>{escape(str(self))}</pre>"
         text = escape(page_text(*self._page_parts(None)))
-        return f'<iframe title="Plan" sandbox="allow-scripts" style="width:100%;height:36rem;border:0" srcdoc="{text}"></iframe>'
+        style = "width:100%;height:36rem;border:0"
+        return f'<iframe title="Plan" sandbox="allow-scripts" style="{style}" srcdoc="{text}"></iframe>'
 
     @property
     def _proof(self) -> Proof:

@@ -16,6 +16,7 @@ from .plan_reader import PlanRows
 def earlier_plan(read: PlanRows, problem: Problem) -> EarlierPlan:
     """A job that is still listed may lack its class and its end."""
     table, times, is_listed, jobs = read.table, read.times.by_role, read.rows >= 0, problem.jobs
+    times = times if len(table) else {"start": np.zeros(0)}
     if "start" not in times or read.times.has_own_start:
         advice = "say when it started with --start" if "start" in times else "'changeover check --output' adds them"
         raise InputError(f"{table.source}: has no times that count from the start; {advice}")

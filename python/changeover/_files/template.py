@@ -1,4 +1,4 @@
-"""A small plant as a workbook with every sheet, for a planner to overwrite."""
+"""A small dairy as a workbook with every sheet, for a planner to overwrite."""
 
 from __future__ import annotations
 
@@ -15,22 +15,22 @@ from .disk import checked_target, replacing
 _MONDAY = datetime.date(2027, 1, 4)
 _ORDERS = [
     # The product, the litres, the day on which they are due, and the customer.
-    ("white", 4800, 0, "North depot"),
-    ("black", 2400, 0, "Web shop"),
-    ("red", 3600, 1, "South depot"),
-    ("white", 6000, 1, "Export"),
-    ("blue", 4800, 1, "North depot"),
-    ("cream", 3600, 1, "Web shop"),
-    ("black", 4800, 2, "Export"),
-    ("red", 2400, 2, "North depot"),
-    ("cream", 6000, 2, "South depot"),
-    ("blue", 3600, 3, "Web shop"),
-    ("white", 7200, 3, "South depot"),
-    ("black", 3600, 3, "North depot"),
-    ("red", 4800, 4, "Export"),
-    ("blue", 2400, 4, "South depot"),
-    ("cream", 2400, 4, "Export"),
-    ("white", 3600, 4, "Web shop"),
+    ("plain", 4800, 0, "North depot"),
+    ("cocoa", 2400, 0, "Web shop"),
+    ("cherry", 3600, 1, "South depot"),
+    ("plain", 6000, 1, "Export"),
+    ("mint", 4800, 1, "North depot"),
+    ("vanilla", 3600, 1, "Web shop"),
+    ("cocoa", 4800, 2, "Export"),
+    ("cherry", 2400, 2, "North depot"),
+    ("vanilla", 6000, 2, "South depot"),
+    ("mint", 3600, 3, "Web shop"),
+    ("plain", 7200, 3, "South depot"),
+    ("cocoa", 3600, 3, "North depot"),
+    ("cherry", 4800, 4, "Export"),
+    ("mint", 2400, 4, "South depot"),
+    ("vanilla", 2400, 4, "Export"),
+    ("plain", 3600, 4, "Web shop"),
 ]
 _SHEETS: dict[str, list[tuple[Any, ...]]] = {
     "Orders": [
@@ -42,25 +42,25 @@ _SHEETS: dict[str, list[tuple[Any, ...]]] = {
     ],
     "Machines": [
         ("machine", "ready (min)", "loaded"),
-        ("Line 1", 0, "white"),
-        ("Line 2", 0, "black"),
-        ("Line 3", 120, "red"),
+        ("Line 1", 0, "plain"),
+        ("Line 2", 0, "cocoa"),
+        ("Line 3", 120, "cherry"),
     ],
     "Changeovers": [
-        ("from \\ to (min)", "white", "cream", "red", "blue", "black"),
-        ("white", None, 10, 15, 15, 5),
-        ("cream", 30, None, 15, 15, 10),
-        ("red", 90, 75, None, 40, 15),
-        ("blue", 90, 80, 50, None, 15),
-        ("black", 150, 120, 60, 45, None),
+        ("from \\ to (min)", "plain", "vanilla", "cherry", "mint", "cocoa"),
+        ("plain", None, 10, 15, 15, 5),
+        ("vanilla", 30, None, 15, 15, 10),
+        ("cherry", 90, 75, None, 40, 15),
+        ("mint", 90, 80, 50, None, 15),
+        ("cocoa", 150, 120, 60, 45, None),
     ],
     "Rates": [
         ("product (litres per min)", "Line 1", "Line 2", "Line 3"),
-        ("white", 12, 8, None),
-        ("cream", 10, 8, None),
-        ("red", 8, 6, 5),
-        ("blue", 8, 6, 5),
-        ("black", None, 8, 6),
+        ("plain", 12, 8, None),
+        ("vanilla", 10, 8, None),
+        ("cherry", 8, 6, 5),
+        ("mint", 8, 6, 5),
+        ("cocoa", None, 8, 6),
     ],
 }
 

@@ -26,9 +26,8 @@ class EarlierPlan(NamedTuple):
 
     def select(self, chosen: Array) -> EarlierPlan:
         places = np.flatnonzero(chosen).tolist()
-        return EarlierPlan(
-            [self.ids[at] for at in places], [self.classes[at] for at in places], *(cells[chosen] for cells in self[2:])
-        )  # type: ignore[index]
+        ids, classes = [self.ids[at] for at in places], [self.classes[at] for at in places]
+        return EarlierPlan(ids, classes, *(cells[chosen] for cells in self[2:]))
 
 
 def with_history(problem: Problem, begun: EarlierPlan) -> tuple[Problem, Array]:

@@ -21,7 +21,7 @@ _PER_JOB = ("durations", "classes", "releases", "due", "weights")
 
 
 def replan(problem: Problem, earlier: EarlierPlan, now: Number, options: Options) -> Outcome:
-    """Its bounds are for the plans that keep what has begun. Its stats count the jobs kept, moved, added and dropped."""
+    """Its bounds are for plans that keep what has begun. Its stats count the jobs kept, moved, added and dropped."""
     if options.method not in sequence.METHODS:
         raise InputError(f"the method {options.method!r} cannot replan: use 'auto', 'exact' or 'greedy'")
     has_begun = earlier.setup_start < now

@@ -169,7 +169,7 @@ class Vocabulary:
         meanings: dict[str, list[tuple[str, int]]] = {}
         for role, tiers in self.names.items():
             for tier, names in enumerate(tiers):
-                for name in names.split():
+                for name in set(names.split()):
                     meanings.setdefault(name, []).append((role, tier))
         return meanings
 

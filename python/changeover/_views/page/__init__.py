@@ -51,6 +51,10 @@ def page(
     def place(begin: float, finish: float) -> str:
         return f"left:{100 * begin / span:.4f}%;width:{100 * (finish - begin) / span:.4f}%"
 
+    def fits(time: float, zoom: int) -> bool:
+        """Whether a mark's label ends before the axis does."""
+        return span - time > span / (2 * _MARKS * zoom)
+
     def step(row: int) -> dict[str, Any]:
         setup = place(plan.setup_start[row], start[row]) if plan.setup_lengths[row] > 0 else None
         code, is_late = jobs.codes[row], plan.lateness[row] > 0
@@ -92,7 +96,7 @@ def page(
         title=f"{counted(len(jobs), 'job')} on {counted(problem.machines.count or 1, 'machine')}",
         axis="working hours only" if clock.calendar else clock.unit,
         axes=[
-            (zoom, [(f"{100 * time / span:.4f}", label) for time, label in zip(*own, strict=True)])
+            (zoom, [(f"{100 * time / span:.4f}", label) for time, label in zip(*own, strict=True) if fits(time, zoom)])
             for zoom, own in zip(_ZOOMS, marks, strict=True)
         ],
         key=[(labels[code], colours[code]) for code in ranking[:_MOST_IN_KEY].tolist()],

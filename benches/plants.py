@@ -1,0 +1,79 @@
+"""The engine for plants. `python benches/plants.py [exact] [scale]`; `compare.py --suite` runs the race."""
+
+from __future__ import annotations
+
+import sys
+from functools import partial
+
+import numpy as np
+
+import changeover as co
+import kinds
+from plant_peers import PEERS, Plant
+from speed import build_and_solve, in_fresh_process, peak_bytes
+
+SIZES = [(20, 6, 2), (40, 10, 3), (60, 20, 4), (100, 25, 5), (160, 40, 8)]
+
+
+def plain(instance: co.Instance) -> Plant:
+    rows = instance.durations.tolist()
+    return Plant(
+        [{machine: int(time) for machine, time in enumerate(row) if time == time} for row in rows],
+        instance.classes.tolist(),
+        instance.changeovers.times.astype(int).tolist(),
+        [machine.loaded for machine in instance.machines],
+        *(None if cells is None else cells.astype(int).tolist() for cells in (instance.due, instance.weights)),
+    )
+
+
+def race(seconds: float, seed: int, *, is_dated: bool) -> None:
+    print("| jobs, classes, machines | changeover | its bound | its time | greedy |", " | ".join(PEERS), "|")
+    print("|---" * (5 + len(PEERS)) + "|")
+    for size in SIZES:
+        instance = co.Instance(**kinds.plant(*size, seed, is_dated=is_dated))
+        data, result = plain(instance), co.solve(instance)
+        schedules = result.schedule, co.solve(instance, method="greedy").schedule
+        plans = [[schedule.jobs_on(machine) for machine in range(size[2])] for schedule in schedules]
+        plans += [in_fresh_process(peer, data, seconds) for peer in PEERS.values()]
+        values = [plan and data.value(plan) for plan in plans]
+        bound = result.tardiness_bound if is_dated else result.lower_bound
+        assert all(value is None or bound <= value for value in values)
+        ours, *others = ("no plan" if value is None else f"{value:,}" for value in values)
+        cells = [", ".join(map(str, size)), ours, f"{bound:,.0f}", f"{result.runtime:.2f} s", *others]
+        print("|", " | ".join(cells), "|", flush=True)
+
+
+def exact() -> None:
+    for classes in (5, 10, 20):
+        cases = [kinds.plant(20, classes, 3, seed) for seed in range(10)]
+        results = [build_and_solve(arguments, method="exact", time_limit=2) for arguments in cases]
+        proved, longest = sum(result.is_optimal for result in results), max(result.runtime for result in results)
+        print(f"20 jobs in {classes} classes on 3 machines: {proved} of 10 proved, in at most {longest:.2f} s")
+
+
+def staggered(jobs: int) -> dict[str, object]:
+    """Like machines that only start differently."""
+    arguments = kinds.large("plain", jobs)
+    ready = np.random.default_rng(0).integers(0, 10**8, arguments["machines"]).tolist()
+    return arguments | {"machines": [co.Machine(at, ready=time, loaded=at) for at, time in enumerate(ready)]}
+
+
+def scale() -> None:
+    cases = {
+        "10,000 jobs, 1,000 classes, 100 unlike machines": partial(kinds.plant, 10**4, 1000, 100),
+        "100,000 jobs, the same": partial(kinds.plant, 10**5, 1000, 100),
+        "20,000 dated jobs, 200 classes, 50 unlike machines": partial(kinds.plant, 20_000, 200, 50, is_dated=True),
+        "1,000,000 jobs, 1,000 like machines that start differently": partial(staggered, 10**6),
+    }
+    print("| | time | memory | over greedy | gap of the makespan |\n" + "|---" * 5 + "|")
+    for name, make in cases.items():
+        arguments = make()
+        time, peak = kinds.seconds(partial(build_and_solve, arguments)), in_fresh_process(peak_bytes, make, build_and_solve)
+        result, greedy = build_and_solve(arguments), build_and_solve(arguments, method="greedy")
+        ratio = result.tardiness / greedy.tardiness if greedy.tardiness else result.makespan / greedy.makespan
+        print(f"| {name} | {time:.1f} s | {peak / 1e6:.0f} MB | {ratio:.4f} | {result.gap:.2%} |", flush=True)
+
+
+if __name__ == "__main__":
+    for section in sys.argv[1:] or ("exact", "scale"):
+        {"exact": exact, "scale": scale}[section]()

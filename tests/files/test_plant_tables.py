@@ -1,0 +1,166 @@
+"""Changeovers, machines, rates and dates as plants keep them."""
+
+import warnings
+from pathlib import Path
+
+import openpyxl
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import changeover as co
+from support import plants
+
+JOBS = ("order,product,time (min)", "A,white,60", "B,black,30")
+FIXTURES = Path(__file__).parent.parent / "fixtures" / "v2"
+
+
+def changes(instance):
+    table = instance.changeovers
+    times = table.times.reshape(-1, *table.times.shape[-2:])
+    white, black = (list(table.classes).index(label) for label in ("white", "black"))
+    return [(own[white, black], own[black, white]) for own in times]
+
+
+def workbook(**sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, lines in sheets.items():
+        sheet = book.create_sheet(name)
+        for line in lines:
+            sheet.append([int(cell) if cell.isdecimal() else cell or None for cell in line.split(",")])
+    book.save("plant.xlsx")
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        (",white,black", "white,0,5", "black,45,0"),
+        ("from/to,black,white,red", "white,5,X,1", "black,-,45,", "red,1,1,x"),
+        ("Changeovers in hours,,", ",white,black", "white,,0.0833333333333333", "black,0.75,"),
+        (",white,black", "white,,5min", "black,0.75h,"),
+        ("to \\ from,white,black", "white,,45", "black,5,"),
+        ("from_sku,to_sku,changeover_minutes", "white,black,5", "black,white,45", "red,white,9"),
+        ("To;From;Time (h)", "black;white;0:05:00", "white;black;0,75"),
+        ("from,to,seconds", "*,*,300", "black,*,2700"),
+    ],
+)
+def test_forms_of_a_table_of_changeovers(cli, lines):
+    cli.file("jobs.csv", *JOBS)
+    cli.file("table.csv", *lines)
+    assert changes(co.read("jobs.csv", machines=1, changeovers="table.csv")) == [(5, 45)]
+
+
+def test_the_summary_shows_which_way_a_square_table_was_read(cli):
+    cli.file("jobs.csv", *JOBS)
+    cli.file("table.csv", ",white,black", "white,0,5", "black,45,0")
+    summary = cli.summary("solve jobs.csv -m 1 --changeovers table.csv")
+    assert "'from' down the side and 'to' along the top, so 'black' to 'white' takes 45" in summary
+    assert "95 min (optimal)" in summary
+
+
+def test_a_table_for_each_machine(cli):
+    cli.file("jobs.csv", *JOBS)
+    cli.file("table.csv", "line,from,to,time", "L1,white,black,5", "L2,white,black,7", ",black,white,45")
+    assert changes(co.read("jobs.csv", changeovers="table.csv")) == [(5, 45), (7, 45)]
+    square = [(",white,black", f"white,,{time}", "black,45,") for time in (5, 7)]
+    workbook(Orders=JOBS, Lines=("line", "L1", "L2"), **{"Setups L2": square[1], "Setups L1": square[0]})
+    assert changes(co.read("plant.xlsx")) == [(5, 45), (7, 45)]
+
+
+@pytest.mark.parametrize(
+    ("lines", "message"),
+    [
+        ((",White,black", "White,0,5", "black,45,0"), "has no class 'white'; the nearest is 'White'"),
+        ((",whte,black", "whte,0,5", "black,45,0"), "the nearest is 'whte'"),
+        ((",white,black", "white,0,five", "black,45,0"), "row 2, column 'black'"),
+        ((",white,black", "white,0,X", "black,45,0"), "a cross may forbid 'white' to 'black'"),
+        ((",white,black", "white,0,", "black,45,0"), "'white' to 'black'"),
+        (("from,to,time", "white,black,5", "black,white,9", "white,black,6"), "differs from 5 in row 2"),
+        (("from,to,time", "white,black,-5", "black,white,9"), "row 2"),
+        ((",white," + ",".join(f"c{n}" for n in range(6000)), "white,1"), "limit"),
+    ],
+)
+def test_a_doubtful_table_is_refused(cli, lines, message):
+    cli.file("jobs.csv", *JOBS)
+    cli.file("table.csv", *lines)
+    assert message in cli.refusal("solve jobs.csv -m 1 --changeovers table.csv")
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ("product (kg/h),L1,L2", "white,600,", "black,300,1200", "red,1,1"),
+        ("kg per hour,white,black", "L1,600,300", "L2,0,1200"),
+        ("line,product,rate (kg/min)", "L1,white,10", "L1,black,5", "L2,black,20"),
+    ],
+)
+def test_rates_by_product_and_line(cli, lines):
+    cli.file("jobs.csv", "order,product,quantity (kg)", "A,white,600", "B,black,1200")
+    cli.file("rates.csv", *lines)
+    data = cli.data("solve jobs.csv --rates rates.csv -s 30min")
+    assert data["makespan"] == {"h": 1.5, "min": 90}[data["read"]["unit"]]
+    assert {job["id"]: job["machine_name"] for job in data["jobs"]} == {"A": "L1", "B": "L2"}
+
+
+def test_machines_with_their_state_and_the_jobs_own_lists(cli):
+    cli.file("jobs.csv", "order,product,time (min),lines", "A,white,60,L1", 'B,black,30,"L1, L2"')
+    cli.file("lines.csv", "line,speed,ready (h),loaded", "L1,200%,0.5,white", "L2,,,")
+    instance = co.read("jobs.csv", machines="lines.csv", setup=9, columns={"machines": "lines"})
+    assert list(instance.machines) == [co.Machine("L1", speed=2, ready=30, loaded="white"), co.Machine("L2")]
+    assert co.solve(instance).makespan == 60
+
+
+def test_sheets_serve_unasked_only_where_the_jobs_alone_do_not_suffice(cli):
+    workbook(Orders=JOBS, Changeovers=(",white,black", "white,,5", "black,45,"))
+    assert cli.data("solve plant.xlsx -m 1")["makespan"] == 95
+    printed = cli("solve plant.xlsx -m 1 -s 10")
+    assert "110 min" in printed.out
+    assert "--changeovers" in printed.err
+    assert cli.data("solve plant.xlsx -m 1 -s 10 --changeovers plant.xlsx")["makespan"] == 105
+
+
+def test_due_dates_count_only_when_asked_for(cli):
+    rows = ("A,white,60,,1,1", "B,black,30,0.5,2,3", "C,black,10,-1,3,")
+    cli.file("jobs.csv", "order,product,time (min),due (h),priority,weight", *rows)
+    assert "--due" in cli("solve jobs.csv -m 1 -s 5").err
+    data = cli.data("solve jobs.csv -m 1 -s 5 --due")
+    assert (data["tardiness"], data["tardiness_bound"], data["is_optimal"]) == (120, 120, True)
+    assert {job["id"] for job in data["late"] if job["cannot_be_on_time"]} == {"B", "C"}
+    cli.file("jobs.csv", "order,product,time,due,priority", "A,white,60,5,1", "B,white,60,5,2")
+    assert "--column weight=priority" in cli("solve jobs.csv -m 1 -s 5 --due").err
+
+
+def test_dates_that_could_be_read_two_ways_are_refused(cli):
+    cli.file("jobs.csv", "order,product,time (h),due", "A,white,40,01/02/2027")
+    line = "solve jobs.csv -m 1 -s 0 --due"
+    assert "--dates" in cli.refusal(f"{line} --start 2027-01-02")
+    assert "--start" in cli.refusal(f"{line} --dates day-first")
+    assert cli.data(f"{line} --start 2027-01-02 --dates day-first")["tardiness"] == 0
+    assert cli.data(f"{line} --start 2027-01-02 --dates month-first")["tardiness"] == 16
+
+
+@given(plants(speeds=(1, 2, 3, 0.7)), st.sampled_from(["csv", "xlsx", "json"]), st.booleans())
+@settings(max_examples=300)
+def test_every_instance_and_plan_is_read_back_as_it_was(tmp_path_factory, instance, suffix, has_calendar):
+    folder = tmp_path_factory.mktemp("plans")
+    instance.write(folder / "plant.json")
+    assert co.read(folder / "plant.json") == instance
+    calendar = co.Calendar("2027-01-08 21:30", "Mon-Fri 21:00-22:00") if has_calendar else None
+    instance = co.read(folder / "plant.json", unit="min", calendar=calendar)
+    written = co.solve(instance, work_limit=10**5).schedule
+    written.write(folder / f"plan.{suffix}")
+    with warnings.catch_warnings(action="error"):
+        for retime in (False, True):
+            read = co.Schedule.read(folder / f"plan.{suffix}", instance, retime=retime)
+            assert read.machine.tolist() == written.machine.tolist()
+            assert read.start.tolist() == pytest.approx(written.start.tolist(), rel=1e-12)
+            assert read.setup_time == pytest.approx(written.setup_time)
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx", "json"])
+def test_files_of_version_2_still_open(suffix):
+    instance = co.read(FIXTURES / "instance.json")
+    assert (instance.unit, instance.whole, instance.machines[1].ready) == ("min", ("black",), 40)
+    plan = co.Schedule.read(FIXTURES / f"plan.{suffix}", instance)
+    assert (plan.makespan, plan.tardiness, plan.late) == (125, 20, ["A"])
