@@ -103,7 +103,9 @@ def plant(jobs: int, classes: int, machines: int, seed: int = 0, *, is_dated: bo
     lighter = np.maximum(shade[:, None] - shade, 0)
     table = 5 + 90 * lighter + 40 * (family[:, None] != family) + 15 * random.random((classes, classes))
     speeds = random.uniform(0.6, 1.6, machines) * random.uniform(0.85, 1.15, (classes, machines))
-    is_barred = (random.random((classes, machines)) < 0.25) & (np.arange(classes)[:, None] % machines != range(machines))
+    is_barred = (random.random((classes, machines)) < 0.25) & (
+        np.arange(classes)[:, None] % machines != range(machines)
+    )
     durations = np.ceil(random.integers(15, 120, jobs)[:, None] / np.where(is_barred, np.nan, speeds)[labels])
     arguments = {
         "durations": durations,
@@ -112,5 +114,8 @@ def plant(jobs: int, classes: int, machines: int, seed: int = 0, *, is_dated: bo
         "changeovers": co.Changeovers(range(classes), table.round() * (1 - np.eye(classes))),
     }
     if is_dated:
-        arguments |= {"due": random.integers(100, 100 + 65 * jobs // machines, jobs), "weights": random.integers(1, 4, jobs)}
+        arguments |= {
+            "due": random.integers(100, 100 + 65 * jobs // machines, jobs),
+            "weights": random.integers(1, 4, jobs),
+        }
     return arguments

@@ -68,7 +68,10 @@ def scale() -> None:
     print("| | time | memory | over greedy | gap of the makespan |\n" + "|---" * 5 + "|")
     for name, make in cases.items():
         arguments = make()
-        time, peak = kinds.seconds(partial(build_and_solve, arguments)), in_fresh_process(peak_bytes, make, build_and_solve)
+        time, peak = (
+            kinds.seconds(partial(build_and_solve, arguments)),
+            in_fresh_process(peak_bytes, make, build_and_solve),
+        )
         result, greedy = build_and_solve(arguments), build_and_solve(arguments, method="greedy")
         ratio = result.tardiness / greedy.tardiness if greedy.tardiness else result.makespan / greedy.makespan
         print(f"| {name} | {time:.1f} s | {peak / 1e6:.0f} MB | {ratio:.4f} | {result.gap:.2%} |", flush=True)

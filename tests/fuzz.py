@@ -32,6 +32,8 @@ TEXTS = [
     b"model,seconds,timestamp\nm,10,2026-03-01T09:00:00Z\nm,5,01/02/2026 9:00 pm\n",
     b"id,machine,start\n007,0,3\n",
     b'{"a/b.py::T::t[x::y]": 0.5, "c.py::t": 2}',
+    b'<testsuite name="pytest"><testcase classname="a.b.C" name="t" time="1.5"><skipped/></testcase></testsuite>',
+    (FIXTURES.parent / "timings" / "v1.json").read_bytes(),
     b'[["a.py::t", 1.5], ["b.py::t", 2]]',
     b'[{"id": 1, "class": "a", "duration": 2, "setup": 1}]',
 ]

@@ -92,7 +92,8 @@ def plants(draw, max_jobs=6, dates=None, speeds=(1, 1, 2, 0.5)):
     classes = draw(st.lists(st.sampled_from(labels), min_size=draw(st.sampled_from([0, 3, 4])), max_size=max_jobs))
     time, more = st.one_of(st.integers(0, 4), st.integers(0, 40)), {}
 
-    def each(values, size=len(classes)):
+    def each(values, size=None):
+        size = len(classes) if size is None else size
         return draw(st.lists(values, min_size=size, max_size=size))
 
     def machine(number):

@@ -39,7 +39,18 @@ def test_no_private_function_or_constant_is_imported():
 
 def test_our_own_modules_are_imported_late_only_where_they_are_heavy():
     """These load NumPy, matplotlib or a file format's libraries, which `--help` or `import changeover` must not."""
-    heavy = ("_api", "commands", "_files.", "_views.chart", "_views.page", "page", "workbook", "cells.workbook")
+    heavy = (
+        "_api",
+        "commands",
+        "_files.",
+        "_views.chart",
+        "_views.page",
+        "page",
+        "workbook",
+        "cells.workbook",
+        "session",
+        "planning",
+    )
     late = [
         (f"{name}:{node.lineno}", node.module or node.names[0].name)
         for name, tree in trees().items()

@@ -1,4 +1,7 @@
-"""Plan jobs on machines when every change of job class costs a setup, with a proved lower bound."""
+"""Plan jobs on machines when every change of job class costs a setup, with a proved lower bound.
+
+PYTEST_DONT_REWRITE: pytest need not warn if this package, which holds a plugin, was imported before it.
+"""
 
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 

@@ -142,6 +142,10 @@ def test_refusals_name_the_fault(change, error, message):
 
 def test_the_papers_methods_name_what_they_do_not_model():
     instance = co.Instance([1, 2], ["white", "black"], machines=2, changeovers=TABLE)
-    for call in (lambda: co.solve(instance, method="block"), lambda: co.decide(instance, 9), lambda: co.simulate(instance)):
+    for call in (
+        lambda: co.solve(instance, method="block"),
+        lambda: co.decide(instance, 9),
+        lambda: co.simulate(instance),
+    ):
         with pytest.raises(co.InputError, match=r"does not model.*changeover"):
             call()

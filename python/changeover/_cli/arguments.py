@@ -22,6 +22,7 @@ _EXAMPLES = {
     "simulate": "  changeover simulate requests.csv -m 4 -s 23",
     "check": "  changeover check orders.xlsx plan.xlsx -m 4 -s 30",
     "template": "  changeover template plant.xlsx && changeover solve plant.xlsx",
+    "merge": "  changeover merge part*.json -o .changeover_timings.json",
     "generate": "  changeover generate --jobs 200 --classes 15 -m 6 | changeover solve -",
 }
 
@@ -70,7 +71,9 @@ def _column(text: str) -> tuple[str, str | None]:
 
 
 def _add_reading(command: argparse.ArgumentParser) -> None:
-    command.add_argument("file", metavar="FILE", help="CSV, TSV, xlsx, JSON or .test_durations; - for standard input")
+    command.add_argument(
+        "file", metavar="FILE", help="CSV, TSV, xlsx, JSON, test timings or JUnit XML; - for standard input"
+    )
     command.add_argument(
         "-m",
         "--machines",
@@ -182,6 +185,10 @@ def parser() -> argparse.ArgumentParser:
 
     template = command("template", "write a small plant as a workbook to start from")
     template.add_argument("file", metavar="FILE", help="a new .xlsx file")
+
+    merge = command("merge", "join the timings of test runs")
+    merge.add_argument("files", nargs="+", metavar="FILE", help="our timings, pytest-split's, or JUnit XML")
+    merge.add_argument("-o", "--output", required=True, metavar="FILE", help="the timings to write")
 
     add = command("generate", "write a seeded instance to try").add_argument
     add("-n", "--jobs", type=int, default=100, metavar="N", help="the number of jobs (100)")

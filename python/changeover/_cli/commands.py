@@ -14,11 +14,14 @@ from .._files.instance_json import instance_json
 from .._files.instance_reader import warn_if_bare
 from .._files.origin import with_arrivals
 from .._files.plan_reader import read_rows
+from .._files.suites.files import load_timings, timings_target
+from .._files.suites.json_forms import write_timings
+from .._files.suites.timings import faults_of_parts, merged
 from .._files.template import write_template
 from .._model.conversion import in_unit
 from .._model.problem import Problem
 from .._model.values import Number
-from .._model.wording import format_time
+from .._model.wording import counted, format_time
 from .._online.simulation import play
 from .._solving.engines import solve
 from .._solving.fleet import check_deadline, find_fleet
@@ -139,6 +142,15 @@ def _template(arguments: Namespace) -> Answer:
     )
 
 
+def _merge(arguments: Namespace) -> Answer:
+    target, files = timings_target(arguments.output), list(map(load_timings, arguments.files))
+    for fault in faults_of_parts(files):
+        say(f"warning: {fault}")
+    write_timings(timings := merged(files), target)
+    counts = f"{counted(len(timings.tests), 'test')} and {counted(len(timings.fixtures), 'fixture')}"
+    return DONE, printable(f"{target}: {counts}") + "\n"
+
+
 def _generate(arguments: Namespace) -> Answer:
     names = ("jobs", "classes", "machines", "longest", "zipf", "load", "seed")
     instance = generate(
@@ -150,4 +162,11 @@ def _generate(arguments: Namespace) -> Answer:
     return DONE, ""
 
 
-COMMANDS = {"solve": _solve, "simulate": _simulate, "check": check, "template": _template, "generate": _generate}
+COMMANDS = {
+    "solve": _solve,
+    "simulate": _simulate,
+    "check": check,
+    "template": _template,
+    "merge": _merge,
+    "generate": _generate,
+}

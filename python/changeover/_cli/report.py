@@ -94,7 +94,10 @@ def check_shard(problem: Problem, shard: int) -> None:
 
 def _shard(plan: Plan, origin: Origin, shard: int) -> str | bytes:
     check_shard(plan.problem, shard)
-    ids = list(map(str, plan.ids_on(shard)))
+    # Runners expect tests in the order in which they ran.
+    ids = list(map(str, plan.problem.jobs.ids[plan.machine == shard] if origin.holds_tests else plan.ids_on(shard)))
+    if origin.holds_tests:
+        say("warning: only recorded tests are planned, so a new one runs on no shard; pytest has --changeover-shard")
     if broken := next((id for id in ids if id.splitlines() != [id]), None):
         raise InputError(f"the id {show(broken)} cannot stand on one line; use --json or --output")
     if option := next((id for id in ids if id.startswith(("-", "@"))), None):
@@ -102,7 +105,8 @@ def _shard(plan: Plan, origin: Origin, shard: int) -> str | bytes:
     if not ids:
         say(f"warning: machine {shard} has no jobs")
         # Given no tests, pytest would run them all.
-        if origin.holds_tests or any("::" in id or id.endswith(".py") for id in map(str, plan.problem.jobs.ids[:100])):
+        known = map(str, plan.problem.jobs.ids[:100])
+        if not origin.is_other_runner and (origin.holds_tests or any("::" in id or id.endswith(".py") for id in known)):
             ids = ["--collect-only"]
     if is_terminal(sys.stdout):
         return "".join(printable(id) + "\n" for id in ids)

@@ -31,7 +31,10 @@ from .plant.tables import PlantTables, Sheets, find_sheets
 from .plant.vocabularies import VOCABULARIES
 from .reading import Reading
 from .request import Request, is_path
-from .timings import timing_arguments
+from .suites.jobs import timing_arguments
+from .suites.json_forms import is_ours, timings_of
+from .suites.junit import is_xml, read_junit
+from .suites.timings import Timings
 
 if TYPE_CHECKING:
     from .cells.workbook.book import Book
@@ -47,13 +50,16 @@ def read_instance(path: object, request: Request) -> tuple[Problem, Origin]:
 
         problem, origin = _from_workbook(Book(source), request)
         return problem, replace(origin, sources=(identity, *origin.sources))
-    document = open_document(source, request.vocabulary, request.sheet, request.spelling.encoding)
+    if is_xml(source.data):
+        document: Any = read_junit(source)
+    else:
+        document = open_document(source, request.vocabulary, request.sheet, request.spelling.encoding)
     del source  # the bytes may be many
     if isinstance(document, list) and document and isinstance(document[0], dict):
         document = table_of_records(name, document)
     if isinstance(document, Table):
         problem, origin = _from_table(name, document, request, _files(request))
-    elif isinstance(document, dict) and any(key.strip().lower() in KEYS for key in document):
+    elif isinstance(document, dict) and not is_ours(document) and any(key.strip().lower() in KEYS for key in document):
         arguments = json_arguments(name, document, has_setup=request.setup is not None, wants_dates=request.due)
         if request.spelling.unit not in (None, unit := arguments.get("unit") or request.spelling.unit):
             raise InputError(f"{name}: its times are in {unit}, but unit is {request.spelling.unit!r}")
@@ -61,9 +67,11 @@ def read_instance(path: object, request: Request) -> tuple[Problem, Origin]:
     else:
         if request.spelling.unit not in (None, "s"):
             raise InputError(f"{name}: test timings are in s, but unit is {request.spelling.unit!r}")
-        notes = [f"test timings, whose class is the {request.group_by} (--group-by)"]
-        problem, origin = _from_arguments(name, timing_arguments(name, document, request.group_by), request, notes)
-        origin = replace(origin, holds_tests=True)
+        timings = document if isinstance(document, Timings) else timings_of(name, document)
+        arguments, notes = timing_arguments(timings, request.group_by)
+        problem, origin = _from_arguments(name, arguments, request, notes)
+        is_other = (timings is document or is_ours(document)) and not any(".py::" in id for id in arguments["ids"])
+        origin = replace(origin, holds_tests=True, is_other_runner=is_other)
     return problem, replace(origin, sources=(identity, *origin.sources))
 
 

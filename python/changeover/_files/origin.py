@@ -20,6 +20,8 @@ class Origin:
     """The files that no plan may replace."""
     dialect: Dialect = field(default_factory=Dialect)
     holds_tests: bool = False
+    is_other_runner: bool = False
+    """Whether they are known not to be pytest's."""
     reading: Reading | None = None
     arrivals: Arrivals | None = None
     own_columns: dict[str, list[Any]] = field(default_factory=dict)

@@ -14,7 +14,7 @@ from .._model.setups import checked_setup
 from .columns.headings import JOB_ROLES, Vocabulary, job_vocabulary
 from .plant.vocabularies import VOCABULARIES
 from .spelling import Spelling
-from .timings import GROUPINGS
+from .suites.jobs import GROUPINGS
 
 _ROLES = (*JOB_ROLES, *(f"{table}.{role}" for table, vocabulary in VOCABULARIES.items() for role in vocabulary.names))
 

@@ -1,0 +1,1 @@
+"""The recorded times of test suites. Nothing here loads NumPy, so that recording stays cheap."""

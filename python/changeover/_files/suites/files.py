@@ -1,0 +1,71 @@
+"""Timings from a file in any of their forms, and the files that they may replace."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from ..._errors import InputError, printable
+from ..disk import checked_path, checked_target, load
+from .json_forms import FORMAT, is_ours, timings_of
+from .junit import is_xml, read_junit
+from .timings import Timings
+
+DEFAULT_NAME = ".changeover_timings.json"
+
+
+def load_timings(path: object) -> Timings:
+    source = load(path)
+    return read_junit(source) if is_xml(source.data) else timings_of(source.name, _parsed(source.name, source.data))
+
+
+def _parsed(name: str, data: bytes) -> Any:
+    try:
+        return json.loads(data)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{name}: is neither JSON nor JUnit XML: {error}") from None
+
+
+def timings_target(path: object) -> Path:
+    """A path that we can write, and at which nothing but timings would be lost."""
+    target = checked_target(path, [checked_path(path).suffix.lower()])
+    name = printable(str(target))
+    refusal = InputError(f"{name}: holds no timings, and will not be replaced; choose another name")
+    if target.suffix == ".py" or "::" in target.name:
+        raise refusal
+    if not target.exists() or not (data := load(target).data).strip():
+        return target
+    try:
+        document = _parsed(name, data)
+    except InputError:
+        is_damaged = target.name == DEFAULT_NAME or (data.startswith(b"{") and FORMAT.encode() in data[:100])
+        if is_damaged:
+            return target
+        raise refusal from None
+    if is_ours(document):
+        timings_of(name, {**document, "fixtures": {}, "groups": [], "parts": []})  # a later release's file must stay
+        return target
+    with suppress(InputError):
+        ids = timings_of(name, document).tests
+        if target.name == DEFAULT_NAME or all("::" in id for id in ids):
+            return target
+    raise refusal
+
+
+@contextmanager
+def alone_with(target: Path) -> Iterator[None]:
+    """Keeps shards that end together on one computer from undoing each other's records, where folders can be locked."""
+    folder = None
+    with suppress(ImportError, OSError):
+        import fcntl
+
+        fcntl.flock(folder := os.open(target.parent, os.O_RDONLY), fcntl.LOCK_EX)
+    try:
+        yield
+    finally:
+        if folder is not None:
+            os.close(folder)

@@ -1,0 +1,129 @@
+"""The suites here run on a clock of their own, so that no result depends on the computer's speed."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from changeover._files.suites.files import load_timings
+
+CLOCK = """
+import time, _pytest.timing, changeover._pytest.stopwatch as stopwatch
+now = [0.0]
+time.spend = lambda seconds: now.__setitem__(0, now[0] + seconds)
+_pytest.timing.perf_counter = lambda: now[0]
+stopwatch._CLOCK = (_pytest.timing.perf_counter,)
+"""
+FIXTURES = """
+@pytest.fixture(scope="session", params=[object(), object()])
+def server():
+    time.spend(100)
+@pytest.fixture(scope="module")
+def late():
+    time.spend(7)
+@pytest.fixture(scope="module")
+def data(server, request):
+    request.getfixturevalue("late")
+    time.spend(20)
+    yield
+    time.spend(3)
+@pytest.fixture(scope="class")
+def each():
+    time.spend(1)
+@pytest.fixture(scope="module")
+def skips():
+    time.spend(9)
+    pytest.skip()
+def test_a(data, each): time.spend(2)
+def test_b(request): request.getfixturevalue("late")
+def test_c(skips): pass
+def test_d(skips): pass
+class TestOld(unittest.TestCase):
+    @classmethod
+    def setUpClass(cls): time.spend(40)
+    @classmethod
+    def tearDownClass(cls): time.spend(5)
+    def test_e(self):
+        for part in range(2):
+            with self.subTest(part): time.spend(2)
+"""
+PLAIN = [f"def test_{name}(): time.spend({seconds})" for seconds, name in enumerate("abcd", 1)]
+
+
+@pytest.fixture(autouse=True)
+def clock(suite):
+    with open("conftest.py", "a") as conftest:
+        conftest.write(CLOCK)
+
+
+def recorded(path=".changeover_timings.json"):
+    timings = load_timings(path)
+    return {
+        id.rpartition("::")[2]: (seconds, sorted(timings.fixtures[name] for name in names))
+        for id, (seconds, names) in timings.tests.items()
+    }
+
+
+@pytest.mark.parametrize("flags", ["", "-p xdist -n 2"])
+def test_tests_and_fixtures_are_told_apart(suite, flags):
+    suite.module("a", FIXTURES)
+    suite.run(f"--changeover-record {flags}")
+    nested = (3, [(7, 0), (20, 3), (100, 0)])
+    expected = {"test_a[server0]": nested, "test_a[server1]": nested, "test_b": (0, [(7, 0)]), "test_e": (4, [(40, 5)])}
+    assert recorded() == expected | dict.fromkeys(["test_c", "test_d"], (0, [(9, 0)]))
+    assert len(load_timings(".changeover_timings.json").fixtures) == 7
+
+
+def test_djangos_database_and_test_data(suite):
+    Path("site_settings.py").write_text("DATABASES = {'default': {'ENGINE': 'django.db.backends.sqlite3'}}")
+    suite.module(
+        "a",
+        "from django.test import TestCase",
+        "@pytest.fixture(scope='session')",
+        "def django_db_setup(django_db_setup): time.spend(50)",
+        "class TestShop(TestCase):",
+        "    @classmethod",
+        "    def setUpTestData(cls): time.spend(8)",
+        "    def test_a(self): pass",
+        "@pytest.mark.django_db",
+        "def test_b(): pass",
+        "def test_c(): pass",
+    )
+    suite.run("-p django --ds site_settings --changeover-record")
+    assert recorded() == {"test_a": (0, [(8, 0), (50, 0)]), "test_b": (0, [(50, 0)]), "test_c": (0, [])}
+    assert sorted(map(len, suite.shards(2, "-p django --ds site_settings"))) == [1, 2]
+
+
+def test_only_deleted_tests_are_forgotten(suite):
+    suite.module("a", *PLAIN[:2])
+    suite.module("b", PLAIN[2])
+    suite.module("c", PLAIN[3])
+    suite.run("--changeover-record")
+    before = Path(".changeover_timings.json").read_text()
+    for flags in ("", "-k test_a", "test_a.py::test_a", "test_b.py", "--co"):
+        suite.run(f"{flags} --changeover-record")
+        assert Path(".changeover_timings.json").read_text() == before
+    suite.module("a", PLAIN[0])
+    suite.module("b", "pytest.importorskip('absent')", PLAIN[2])
+    Path("test_c.py").unlink()
+    suite.run("--changeover-record")
+    assert list(recorded()) == ["test_a", "test_c"]
+
+
+def test_shards_that_record_one_after_another_still_agree(suite):
+    suite.module("a", *PLAIN)
+    assert sorted(id[-1] for part in suite.shards(3, "--changeover-record") for id in part) == list("abcd")
+    assert [seconds for seconds, _ in recorded().values()] == [1, 2, 3, 4]
+
+
+def test_merge_warns_of_missing_and_mismatched_parts(suite, cli):
+    suite.module("a", *PLAIN)
+    Path(".test_durations").write_text(json.dumps({"test_a.py::test_gone": 1}))
+    suite.shards(2, "--changeover-record=part{}.json")
+    assert not cli("merge .test_durations part1.json part2.json -o all.json").err
+    assert list(recorded("all.json")) == ["test_a", "test_b", "test_c", "test_d"]
+    assert cli.data("solve all.json --deadline 5s")["machines"] == 2
+    assert "shard 1/2 is missing" in cli("merge part2.json -o all.json").err
+    suite.run("--changeover-shard=2/2 -k test_b --changeover-record=part2.json")
+    assert "different plans" in cli("merge part1.json part2.json -o all.json").err
+    assert "holds no timings" in cli.refusal("merge part1.json -o conftest.py")
