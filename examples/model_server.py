@@ -1,52 +1,71 @@
-"""A model server in miniature: GPUs are the machines, and loading a model is the setup.
+"""A model server in miniature, with real worker processes. Run it with `python examples/model_server.py`.
 
-Run it with `python examples/model_server.py`. The clock is simulated; a real server would read `time.monotonic()` and
-sleep until `next_event`, the next request or the next finished job, whichever comes first.
+Each worker holds one model at a time. The "models" only sleep: put your own code in `load_model` and `infer`.
 """
 
-import heapq
+from __future__ import annotations
+
+import asyncio
+import multiprocessing
+import os
 import random
-from statistics import mean
+import time
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import ExitStack
 
 import changeover as co
 
-LOAD_SECONDS = {"portrait": 20, "landscape": 20, "upscaler": 5}
-ESTIMATED_SECONDS = {"portrait": 12, "landscape": 15, "upscaler": 4, "sketch": 8}
+MODELS = {"portrait": 10, "landscape": 5, "upscaler": 3, "sketch": 1}
+"""How often each is asked for."""
+loaded = None
+"""In a worker process: the model that it holds."""
 
 
-def serve(policy: str, requests: int = 400, gpus: int = 3) -> list[float]:
-    """Returns each request's wait."""
-    traffic, noise = random.Random(1), random.Random(2)
-    scheduler = co.OnlineScheduler(gpus, LOAD_SECONDS, policy=policy, report_finish=True)
-    events: list[tuple[float, str, int]] = []
-    arrived, now = {}, 0.0
-    for request in range(requests):
-        now += traffic.expovariate(1 / 7)
-        heapq.heappush(events, (now, "request", request))
-    waits = []
-    while len(waits) < requests:
-        wake = scheduler.next_event
-        if events and (wake is None or events[0][0] <= wake):
-            now, event, request = heapq.heappop(events)
-            if event == "finished":
-                scheduler.finish(request, now)
-            else:
-                model = traffic.choices(list(ESTIMATED_SECONDS), weights=[10, 5, 4, 1])[0]
-                # A model that the server did not know at start-up brings its load time along.
-                setup = None if model in LOAD_SECONDS else 30
-                scheduler.submit(request, ESTIMATED_SECONDS[model], model, release=now, setup=setup)
-                arrived[request] = now
-        elif wake is not None:
-            now = wake
-        for start in scheduler.advance(now):
-            # Here a real server would load the model if `start.setup_start < start.start`, then run the request.
-            real_seconds = (start.end - start.start) * noise.uniform(0.7, 1.4)
-            heapq.heappush(events, (start.start + real_seconds, "finished", int(start.id)))
-            waits.append(start.start - arrived[int(start.id)])
-    return waits
+def load_model(name: str) -> None:
+    global loaded
+    time.sleep(0.1)
+    loaded = name
+
+
+def infer(prompt: str) -> str:
+    time.sleep(0.02)
+    return f"{loaded} of {prompt}, by process {os.getpid()}"
+
+
+# A process cannot be interrupted. If a caller gives up, its call runs on, and the pool of one makes the next one wait.
+async def load(worker: ProcessPoolExecutor, model: str) -> None:
+    await asyncio.wrap_future(worker.submit(load_model, model))
+
+
+async def run(worker: ProcessPoolExecutor, model: str, prompt: str) -> str:
+    return await asyncio.wrap_future(worker.submit(infer, prompt))
+
+
+async def request(dispatcher: co.Dispatcher, model: str, prompt: str, delay: float) -> str:
+    """What a web framework's handler would do."""
+    await asyncio.sleep(delay)
+    try:
+        return await dispatcher.submit(model, prompt)
+    except co.QueueFull:
+        return "503: try again later"
+
+
+async def main() -> None:
+    traffic = random.Random(1)
+    models = traffic.choices(list(MODELS), list(MODELS.values()), k=120)
+    with ExitStack() as stack:
+        spawn = multiprocessing.get_context("spawn")
+        workers = [stack.enter_context(ProcessPoolExecutor(1, spawn)) for _ in range(3)]
+        await asyncio.gather(*(asyncio.wrap_future(worker.submit(os.getpid)) for worker in workers))  # starts them
+        async with co.Dispatcher(workers, load=load, run=run, max_waiting=200) as dispatcher:
+            answers = await asyncio.gather(
+                *(request(dispatcher, model, f"picture {n}", traffic.uniform(0, 2)) for n, model in enumerate(models))
+            )
+    assert all(answer.startswith(model) for answer, model in zip(answers, models, strict=True))
+    stats = dispatcher.stats()
+    print(answers[0])
+    print(f"{stats['done']} done with {stats['loads']} loads; mean wait {stats['mean_wait']:.2f} s")
 
 
 if __name__ == "__main__":
-    for name in ("eager", "batch"):
-        seconds = serve(name)
-        print(f"{name}: mean wait {mean(seconds):.1f} s, longest {max(seconds):.0f} s")
+    asyncio.run(main())

@@ -20,7 +20,7 @@ def test_a_private_attribute_is_used_only_by_the_module_that_declares_it():
         nodes = list(ast.walk(tree))
         private = [node for node in nodes if isinstance(node, ast.Attribute) and node.attr[0] == "_" != node.attr[-1]]
         own = {node.attr for node in private if isinstance(node.value, ast.Name) and node.value.id == "self"}
-        own |= {"_replace", "_asdict", "_fields", "_getframe"}  # documented in the standard library
+        own |= {"_replace", "_asdict", "_fields", "_getframe", "_make"}  # documented in the standard library
         strays += [f"{name}:{node.lineno}: {node.attr}" for node in private if node.attr not in own]
     assert not strays
 
@@ -50,6 +50,7 @@ def test_our_own_modules_are_imported_late_only_where_they_are_heavy():
         "cells.workbook",
         "session",
         "planning",
+        "_online.dispatcher",
     )
     late = [
         (f"{name}:{node.lineno}", node.module or node.names[0].name)

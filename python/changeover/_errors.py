@@ -38,6 +38,14 @@ class Undecided(ChangeoverError):
     """`decide` or `fewest_machines` reached a limit before it had an answer."""
 
 
+class QueueFull(ChangeoverError):
+    """A `Dispatcher` has as many jobs waiting as it allows."""
+
+
+class Closed(ChangeoverError):
+    """A `Dispatcher` was closed before the job could start."""
+
+
 def warn(message: str) -> None:
     """A `UserWarning` that points at the user's own call."""
     package, frame, level = os.path.dirname(__file__), sys._getframe(), 1

@@ -34,8 +34,8 @@ def test_both_policies_keep_their_ratio(instance):
 
 def test_eager_keeps_its_ratio_whatever_the_rule_does(monkeypatch):
     def switch_every_time(self, now):
-        machine = next(iter(self._machines.idle), self._machines.unused())
-        return next(iter(self._queue.classes)).by_age[0], machine
+        machine, group = next(iter(self._machines.idle or [self._machines.blank()])), next(iter(self._queue.classes))
+        return group.by_age[0], machine, now + group.setup * (machine not in group.idle)
 
     monkeypatch.setattr(rule.Rule, "choose", switch_every_time)
     draw, guarded = random.Random(0), 0

@@ -1,11 +1,12 @@
 """The public names. They check arguments and hand plain records down to the layers that do the work."""
 
-from .._errors import ChangeoverError, Infeasible, InputError, InvalidSchedule, Undecided
+from .._errors import ChangeoverError, Closed, Infeasible, InputError, InvalidSchedule, QueueFull, Undecided
 from .._model.calendar import Calendar
 from .._model.changeovers import Changeovers
 from .._model.machines import Machine
 from .._online.scheduler import Start
 from .._solving.options import Progress
+from .dispatcher import Dispatcher
 from .instance import Instance
 from .online import OnlineScheduler, Simulation, simulate
 from .reading import read
@@ -17,6 +18,8 @@ __all__ = [
     "Calendar",
     "ChangeoverError",
     "Changeovers",
+    "Closed",
+    "Dispatcher",
     "Fleet",
     "Infeasible",
     "InputError",
@@ -26,6 +29,7 @@ __all__ = [
     "Machine",
     "OnlineScheduler",
     "Progress",
+    "QueueFull",
     "Result",
     "Schedule",
     "Setup",

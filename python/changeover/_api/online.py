@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._files.origin import Origin, with_arrivals
+from .._model.machines import MachinesArgument
 from .._model.setups import SetupArgument
 from .._model.values import Label, Number
 from .._online.scheduler import Scheduler, Start
@@ -23,20 +24,24 @@ class OnlineScheduler:
 
     `policy` is "eager", which aims at short waits and ends within 4 times the offline optimum, or "batch", the
     paper's. With `report_finish`, durations are estimates and a machine stays busy until `finish` is called.
+    With `reuse_ids`, an id is forgotten once its job has ended, so that memory follows the queue. `machines` is their
+    number, or a list of `Machine`s with what each has `loaded` and when it is `ready`.
+
     `solve_options` are passed to `solve` whenever a policy plans. A call that raises `InputError` changes nothing.
     """
 
     def __init__(
         self,
-        machines: int,
+        machines: MachinesArgument,
         setup: SetupArgument,
         *,
         policy: str = "eager",
         report_finish: bool = False,
+        reuse_ids: bool = False,
         **solve_options: Any,
     ) -> None:
         options = Options.from_keywords(solve_options, without=("initial",))
-        self._scheduler = Scheduler(machines, setup, policy, report_finish, options)
+        self._scheduler = Scheduler(machines, setup, policy, report_finish, reuse_ids, options)
 
     def submit(
         self, id: Label, duration: float, job_class: Label, *, release: float | None = None, setup: float | None = None
@@ -45,8 +50,29 @@ class OnlineScheduler:
         self._scheduler.submit(id, duration, job_class, release, setup)
 
     def finish(self, id: Label, time: float) -> None:
-        """Report when a job ends, now or later. The next `advance` acts on it."""
+        """Report when a job ends or ended. The next `advance` acts on it."""
         self._scheduler.finish(id, time)
+
+    def fail(self, id: Label, time: float) -> None:
+        """Report that a job or its setup broke off. Its machine has nothing loaded, and the id may be used again."""
+        self._scheduler.fail(id, time)
+
+    def cancel(self, id: Label) -> bool:
+        """Take back a job that has not been committed, and tell whether there was one."""
+        return self._scheduler.cancel(id)
+
+    def add_machine(self, loaded: Label | None = None) -> int:
+        """Add a machine that is free now, and return its number. No number is used twice."""
+        return self._scheduler.add_machine(loaded)
+
+    def remove_machine(self, machine: int) -> None:
+        """Let a machine end its job and take no other."""
+        self._scheduler.remove_machine(machine)
+
+    @property
+    def waiting(self) -> list[Label]:
+        """The ids that are not yet committed, in the order of submission."""
+        return self._scheduler.waiting
 
     def advance(self, time: float) -> list[Start]:
         """Move the clock, and return what is committed up to and including `time`."""
@@ -90,7 +116,7 @@ def simulate(instance: Instance, *, policy: str = "eager", **solve_options: Any)
     if problem is not problem_of(instance):
         instance = instance_of(problem, origin)
     try:
-        plan, mean_wait, max_wait = play(problem, policy, Options.from_keywords(solve_options, without=("initial",)))
+        plan, mean_wait, max_wait, _ = play(problem, policy, Options.from_keywords(solve_options, without=("initial",)))
     except CutShort as stop:
         raise _interrupted(stop) from None
     schedule = schedule_of(plan, instance)

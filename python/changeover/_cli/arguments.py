@@ -13,13 +13,14 @@ from .._errors import printable, show
 from .._methods import METHODS
 from .._model.units import CLOCKS, SECONDS, AmbiguousClock, parse_span
 
+_MOST_FLEETS = 200
 _EXAMPLES = {
     "solve": """\
   changeover solve orders.xlsx -m 4 -s 30 -o plan.xlsx --gantt plan.png
   changeover solve plant.xlsx --due --start "2027-01-04 06:00"
   changeover solve orders.csv -s 30 --deadline 8h        how many machines?
   changeover solve .test_durations -m 8 -s 20 --shard 3 > shard.txt""",
-    "simulate": "  changeover simulate requests.csv -m 4 -s 23",
+    "simulate": "  changeover simulate requests.csv -m 2-8 -s 23",
     "check": "  changeover check orders.xlsx plan.xlsx -m 4 -s 30",
     "template": "  changeover template plant.xlsx && changeover solve plant.xlsx",
     "merge": "  changeover merge part*.json -o .changeover_timings.json",
@@ -63,6 +64,14 @@ def _machines(text: str) -> int | str | list[str]:
     raise argparse.ArgumentTypeError(f"{show(text)} is not a whole number, a list of names such as A,B,C, or a file")
 
 
+def _fleets(text: str) -> int | str | list[str] | range:
+    if not (found := re.fullmatch(r"([0-9]{1,18})-([0-9]{1,18})", text)):
+        return _machines(text)
+    if not 0 < len(fleets := range(int(found[1]), int(found[2]) + 1)) <= _MOST_FLEETS:
+        raise argparse.ArgumentTypeError(f"{show(text)} is not a rising range such as 2-8, of at most {_MOST_FLEETS}")
+    return fleets
+
+
 def _column(text: str) -> tuple[str, str | None]:
     role, equals, name = text.partition("=")
     if not equals:
@@ -70,16 +79,17 @@ def _column(text: str) -> tuple[str, str | None]:
     return role.strip().lower(), name or None
 
 
-def _add_reading(command: argparse.ArgumentParser) -> None:
+def _add_reading(command: argparse.ArgumentParser, *, compares: bool = False) -> None:
     command.add_argument(
         "file", metavar="FILE", help="CSV, TSV, xlsx, JSON, test timings or JUnit XML; - for standard input"
     )
     command.add_argument(
         "-m",
         "--machines",
-        type=_machines,
+        type=_fleets if compares else _machines,
         metavar="N",
-        help="their number, their names as A,B,C, or a file with their table",
+        help="their number, "
+        + ("or a range such as 2-8 to compare" if compares else "their names as A,B,C, or a file with their table"),
     )
     command.add_argument(
         "-s", "--setup", type=_time, metavar="X", help="the setup time: 30min, or 30 in the file's unit"
@@ -169,7 +179,7 @@ def parser() -> argparse.ArgumentParser:
     _add_writing(solve).add_argument("--shard", type=int, metavar="I", help="print only the ids on machine I, from 0")
 
     simulate = command("simulate", "schedule jobs as they are released")
-    _add_reading(simulate)
+    _add_reading(simulate, compares=True)
     simulate.add_argument("--policy", choices=("eager", "batch"), default="eager", help="ours (eager) or the paper's")
     _add_searching(simulate)
     _add_writing(simulate)

@@ -12,7 +12,6 @@ from .._errors import InputError, printable
 from .._files.earlier_plan import earlier_plan
 from .._files.instance_json import instance_json
 from .._files.instance_reader import warn_if_bare
-from .._files.origin import with_arrivals
 from .._files.plan_reader import read_rows
 from .._files.suites.files import load_timings, timings_target
 from .._files.suites.json_forms import write_timings
@@ -21,21 +20,17 @@ from .._files.template import write_template
 from .._model.conversion import in_unit
 from .._model.problem import Problem
 from .._model.values import Number
-from .._model.wording import counted, format_time
-from .._online.simulation import play
+from .._model.wording import counted
 from .._solving.engines import solve
 from .._solving.fleet import check_deadline, find_fleet
 from .._solving.outcome import CutShort, Outcome
-from .._solving.quick_bound import quick_bound
 from .._solving.replan import replan
-from .._views.verdicts import Proof
 from .check import check
 from .generate import generate
 from .inputs import check_outputs, read_problem, search_options, with_either_spelling
 from .report import Answer, Findings, check_shard, proof_of, report
+from .simulate import simulate
 from .terminal import DONE, FAILED, INTERRUPTED, live_progress, say
-
-_RELEASE_REASON = "no schedule ends sooner, even knowing every release in advance"
 
 
 def _solve(arguments: Namespace) -> Answer:
@@ -120,19 +115,6 @@ def _verdict(outcome: Outcome, deadline: Number) -> str:
     return "is not met; a longer search (--time-limit) may yet meet it"
 
 
-def _simulate(arguments: Namespace) -> Answer:
-    problem, origin = with_arrivals(*read_problem(arguments))
-    if problem.jobs.releases is None and "release" not in dict(arguments.column or []):
-        say("warning: the jobs have no release times, so all arrive at 0; name a column with --column release=NAME")
-    plan, mean_wait, max_wait = play(problem, arguments.policy, search_options(arguments))
-    lines = [
-        ("Mean wait", format_time(float(f"{mean_wait:.5g}"), problem.unit)),
-        ("Longest wait", format_time(max_wait, problem.unit)),
-    ]
-    fields = {"stop_reason": "finished", "mean_wait": mean_wait, "max_wait": max_wait, "setups": plan.setup_count}
-    return DONE, report(arguments, origin, Findings(plan, Proof(quick_bound(problem), _RELEASE_REASON), lines, fields))
-
-
 def _template(arguments: Namespace) -> Answer:
     write_template(arguments.file)
     command = printable(f"changeover solve {shlex.quote(arguments.file)} --due --start '2027-01-04 06:00'")
@@ -164,7 +146,7 @@ def _generate(arguments: Namespace) -> Answer:
 
 COMMANDS = {
     "solve": _solve,
-    "simulate": _simulate,
+    "simulate": simulate,
     "check": check,
     "template": _template,
     "merge": _merge,

@@ -1,10 +1,10 @@
-"""The two policies. Each says, at one moment, which job goes on which free machine next."""
+"""The policies. Each says, at one moment, which job goes on which free machine next."""
 
 from __future__ import annotations
 
 from collections import deque
 from dataclasses import replace
-from typing import TypeAlias
+from itertools import islice
 
 from .._model.problem import Problem
 from .._model.values import Number
@@ -12,23 +12,24 @@ from .._solving.options import Options
 from .._solving.partition import solve
 from .pool import Pool
 from .queue import Job, Queue
-from .rule import Rule
+from .rule import Choice, Rule
 
 RATIO = 4
 """The eager policy ends within this many times the offline optimum."""
-
-Choice: TypeAlias = tuple[Job, int, Number]
-"""A job, its machine, and when it starts, after any setup."""
+_GRACE = 0.4
+"""The share of a setup by which a learnt time may be overrun before its machine is no longer counted on."""
 
 
 class Batch:
     """The paper's policy: when all machines are done, plan everything that waits as one batch, with fresh setups."""
 
     counts_on_estimates = False
+    """Whether a job may pass over a free machine to wait for a busy one."""
 
     def __init__(self, queue: Queue, machines: Pool, options: Options) -> None:
         self._queue, self._machines, self._options = queue, machines, options
-        self._plan: dict[int, deque[Job]] = {}
+        self.plan: dict[int, deque[Job]] = {}
+        """The jobs planned for each machine, while it follows a plan."""
         self._due: deque[int] = deque()
         """The free machines that have planned jobs."""
         self._fresh: set[int] = set()
@@ -37,13 +38,20 @@ class Batch:
         """New jobs wait for the next batch."""
 
     def freed(self, machine: int) -> None:
-        if machine in self._plan:
-            self._due.append(machine)
+        """Called only for a machine that has planned jobs."""
+        self._due.append(machine)
+
+    def disturbed(self, now: Number, *, has_joined: bool = False) -> None:
+        """A machine has joined, left or lost its class. The jobs of one that has left wait for the next batch."""
+        for machine in [machine for machine in self.plan if not self._machines.has(machine)]:
+            del self.plan[machine]
+        self._due = deque(machine for machine in self._due if machine in self.plan)
 
     def choose(self, now: Number) -> Choice | None:
-        if not self._plan and not self._machines.ends:
-            self._make_plan(self._options)
-            self._fresh = set(self._plan)
+        if (choice := self._follow_plan(now)) or self.plan or self._machines.free < self._machines.count:
+            return choice
+        self._make_plan(self._options)
+        self._fresh = set(self.plan)
         return self._follow_plan(now)
 
     def _make_plan(self, *attempts: Options) -> None:
@@ -52,21 +60,25 @@ class Batch:
         classes = [job.job_class.number for job in jobs]
         problem = Problem.checked([job.duration for job in jobs], classes, machines=self._machines.count, setup=setups)
         plan = min((solve(problem, options).plan for options in attempts), key=lambda plan: plan.makespan)
-        order = plan.timeline.order
+        order, numbers = plan.timeline.order, list(islice(self._machines.numbers(), len(jobs)))
         for row, machine in zip(order.tolist(), plan.machine[order].tolist(), strict=True):
-            self._plan.setdefault(machine, deque()).append(jobs[row])
-        self._due = deque(machine for machine in self._plan if machine not in self._machines.ends)
+            self.plan.setdefault(numbers[machine], deque()).append(jobs[row])
+        self._due = deque(machine for machine in self.plan if machine not in self._machines.ends)
 
     def _follow_plan(self, now: Number) -> Choice | None:
-        if not self._due:
-            return None
-        machine = self._due.popleft()
-        job = self._plan[machine].popleft()
-        is_ready = machine not in self._fresh and self._machines.loaded.get(machine) is job.job_class
-        self._fresh.discard(machine)
-        if not self._plan[machine]:
-            del self._plan[machine]
-        return job, machine, now if is_ready else now + job.job_class.setup
+        while self._due:
+            machine = self._due.popleft()
+            jobs = self.plan[machine]
+            job = jobs.popleft()
+            if not jobs:
+                del self.plan[machine]
+            if job.is_waiting:
+                is_ready = machine not in self._fresh and self._machines.loaded.get(machine) is job.job_class
+                self._fresh.discard(machine)
+                return job, machine, now if is_ready else now + job.job_class.setup
+            if jobs:  # that one was cancelled
+                self._due.appendleft(machine)
+        return None
 
 
 class Eager(Batch):
@@ -81,54 +93,79 @@ class Eager(Batch):
     def __init__(self, queue: Queue, machines: Pool, options: Options) -> None:
         super().__init__(queue, machines, options)
         self._rule = Rule(queue, machines)
-        self._bound: float = 0
         self._total: Number = 0
+        """All work so far, and one setup for each class."""
         self._longest: Number = 0
+        self._latest: Number = 0
+        """The longest job with its setup, and the latest release plus duration."""
         self._busy_until: Number = 0
+        self._plan_ends_by: Number = 0
         self._known_classes: set[int] = set()
 
     def arrived(self, job: Job) -> None:
-        group = job.job_class
+        group, duration = job.job_class, job.duration
         if group.number not in self._known_classes:
             self._known_classes.add(group.number)
             self._total += group.setup
-        self._total += job.duration
-        if group.setup + job.duration > self._longest:
-            self._longest = group.setup + job.duration
-        for bound in (job.release + job.duration, self._longest, self._total / self._machines.count):
-            if bound > self._bound:
-                self._bound = bound
+        self._total += duration
+        if group.setup + duration > self._longest:
+            self._longest = group.setup + duration
+        if job.release + duration > self._latest:
+            self._latest = job.release + duration
         self._rule.arrived(job)
-        if self._plan:
-            self._plan.clear()
-            self._due.clear()
+        if self.plan:
+            self._drop_plan()
+
+    def disturbed(self, now: Number, *, has_joined: bool = False) -> None:
+        if self.plan and not (has_joined and self._promise(now) > self._plan_ends_by):
+            self._drop_plan()
 
     def choose(self, now: Number) -> Choice | None:
-        if not self._plan:
-            pair = self._rule.choose(now)
-            if pair is None:
+        choice = self._follow_plan(now) if self.plan else None
+        if choice is None:
+            if self.plan or (choice := self._rule.choose(now)) is None:
                 return None
-            job, machine = pair
-            start = now if self._machines.loaded.get(machine) is job.job_class else now + job.job_class.setup
-            if self._keeps_promise(job, start):
-                return self._note(job, machine, start)
-            self._make_plan(self._options, replace(self._options, method="greedy", progress=None))
-        choice = self._follow_plan(now)
-        return choice and self._note(*choice)
+            job, _, start = choice
+            promise = start + job.duration
+            if promise < self._busy_until:
+                promise = self._busy_until
+            if self._queue.count > 1:
+                promise += (self._queue.load - job.duration) / self._machines.count + self._longest
+            if promise > RATIO * self._latest and promise > RATIO * max(
+                self._longest, self._total / self._machines.count
+            ):
+                self._make_plan(self._options, replace(self._options, method="greedy", progress=None))
+                self._plan_ends_by = self._promise(now)
+                if (choice := self._follow_plan(now)) is None:
+                    return None
+        if (end := choice[2] + choice[0].duration) > self._busy_until:
+            self._busy_until = end
+        return choice
 
-    def _keeps_promise(self, job: Job, start: Number) -> bool:
-        end = start + job.duration
-        if end < self._busy_until:
-            end = self._busy_until
-        if self._queue.count > 1:
-            end += (self._queue.load - job.duration) / self._machines.count + self._longest
-        return end <= RATIO * self._bound
+    def _promise(self, now: Number) -> Number:
+        return max(now, self._busy_until) + self._queue.load / self._machines.count + self._longest
 
-    def _note(self, job: Job, machine: int, start: Number) -> Choice:
-        if start + job.duration > self._busy_until:
-            self._busy_until = start + job.duration
-        self._rule.started(job, start)
-        return job, machine, start
+    def _drop_plan(self) -> None:
+        self.plan.clear()
+        self._due.clear()
 
 
-POLICIES = {"eager": Eager, "batch": Batch}
+class Unbound(Batch):
+    """The rule alone, for times that are only learnt: those could not keep a promise."""
+
+    counts_on_estimates = True
+
+    def __init__(self, queue: Queue, machines: Pool, options: Options) -> None:
+        super().__init__(queue, machines, options)
+        self._rule = Rule(queue, machines)
+
+    def arrived(self, job: Job) -> None:
+        self._rule.arrived(job)
+
+    def choose(self, now: Number) -> Choice | None:
+        """The start that it gives is late on purpose, so that a run a little past its estimate causes no load."""
+        choice = self._rule.choose(now)
+        return choice and (choice[0], choice[1], choice[2] + _GRACE * choice[0].job_class.setup)
+
+
+POLICIES: dict[str, type[Batch]] = {"eager": Eager, "batch": Batch}

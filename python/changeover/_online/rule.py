@@ -1,146 +1,187 @@
 """What the eager policy runs next while it is free to choose. It aims at short waits, and proves nothing.
 
-It takes the class with the most waiting weight per unit of time, setup included, and of that the shortest job. A job's
-weight rises steeply once it has waited much longer than is usual, so that no class and no long job starves.
+It takes the class with the most waiting weight per unit of time, setup included, and of that the shortest job. The
+weight of a class's oldest job rises steeply once it has waited longer than the work ahead can excuse, so that no class
+and no long job starves.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
-from heapq import heappop, heappush
+from heapq import heapify, heappop, heappush
 from itertools import islice
 
 from .._model.values import Number
 from .pool import Pool
-from .queue import Job, JobClass, Queue
+from .queue import SLACK, Job, JobClass, Queue
 
-SHORTLIST = 12
-"""How many classes, or machines, one choice looks at, however many there are."""
-DEEP_QUEUE, LOOK_EVERY = 1000, 8
-"""When this many jobs wait, switching is rare, and only one choice in so many considers it."""
-# The constants below were tuned on a real request trace, and hold up on generated streams: see docs/benchmarks.md.
-PATIENCE = 2.0
-"""A class's weight doubles when its jobs have waited this many times the usual wait."""
-STEEPNESS = 3.4
-OLDEST_WEIGHT = 2.3
-"""The oldest job's own urgency counts this much, on top of its class's."""
-SWITCH_COST = 5.0
+SHORTLIST, FEW = 24, 8
+"""A choice looks at all classes that wait if there are at most so many, and otherwise at a few; and at a few
+machines."""
+JOBS_PER_SKIP, MOST_SKIPS = 16, 8
+"""In a deep queue switching is rare. So for every so many jobs that wait, one more choice in a row stays with a
+class."""
+# The constants below were tuned on a real request trace and on generated streams: see docs/benchmarks.md.
+BY_AGE, BY_BACKLOG, BY_PEAK, BY_COST = 0.37, 0.32, 0.25, 0.44
+"""A job's weight doubles at the sum of these shares of the queue's mean age, the work that waits for each machine, the
+recent peak of that, and a typical job with its setup."""
+MOST_AGE = 10.0
+"""The mean age counts up to this many peaks and jobs, since it rises with the very job that starves."""
+STEEPNESS = 4.7
+IN_CLASS, IN_TURN = 0.1, 0.35
+"""How much of the oldest job's urgency counts for the rest of its class, and against the shortest job in it."""
+SWITCH_COST = 12.0
 """A setup counts for more than its length: it delays all that waits, and the machine often has to switch back."""
-RIVALRY = 2.5
+RIVALRY = 3.0
 """How much each machine already on a class raises the cost of setting up one more."""
-WAIT_MEMORY, CLASS_MEMORY = 0.013, 0.004
-"""The share of the newest job in the running mean wait, and in a class's popularity."""
-LEAST_USUAL, MOST_USUAL = 0.7, 10.0
-"""The usual wait is the queue's mean age, but at least so many jobs long and at most so many recent waits."""
-BUSY_COPY = 0.4
+PATIENCE = 1.6
+"""Jobs wait for a busy machine of their class if it reaches them within so many setups."""
+PEAK_MEMORY, COST_MEMORY, CLASS_MEMORY = 0.0007, 0.013, 0.004
+"""The share of the newest job in the peak, in the typical job, and in a class's popularity."""
+BUSY_COPY = 0.08
 """What a busy machine is worth to its class's next job, beside a free one."""
 _TINY = 1e-100
+
+Choice = tuple[Job, int, Number]
+"""A job, its machine, and when it starts, after any setup."""
 
 
 class Rule:
     def __init__(self, queue: Queue, machines: Pool) -> None:
         self._queue, self._machines = queue, machines
-        self._mean_wait = self._mean_cost = 0.0
-        self._arrivals = self._choices = 0
+        self._peak = self._mean_cost = 0.0
+        self._patience = 1.0
+        """The wait that doubled a job's weight at the last look."""
+        self._arrivals = self._skips = 0
         self._cheapest: list[tuple[float, int, int, JobClass]] = []
         """Classes by their time per job, for when there are too many to look at. Entries go stale."""
 
     def arrived(self, job: Job) -> None:
         group = job.job_class
-        self._arrivals += 1
-        group.popularity, group.last_arrival = self._popular(group) + 1, self._arrivals
-        share = WAIT_MEMORY if WAIT_MEMORY * self._arrivals > 1 else 1 / self._arrivals
+        self._arrivals = arrivals = self._arrivals + 1
+        group.popularity = group.popularity * (1 - CLASS_MEMORY) ** (arrivals - group.last_arrival) + 1
+        group.last_arrival = arrivals
+        share = COST_MEMORY if COST_MEMORY * arrivals > 1 else 1 / arrivals
         self._mean_cost += share * (job.duration + group.setup - self._mean_cost)
+        self._peak *= 1 - PEAK_MEMORY
         if len(self._queue.classes) > SHORTLIST:
-            heappush(self._cheapest, ((group.setup + group.work) / group.count, job.number, group.count, group))
+            self._list(group, arrivals)
         elif self._cheapest:
             self._cheapest.clear()
 
-    def started(self, job: Job, start: Number) -> None:
-        self._mean_wait += WAIT_MEMORY * (start - job.release - self._mean_wait)
+    def choose(self, now: Number) -> Choice | None:
+        """`None` if every job does better to wait for a busy machine."""
+        queue = self._queue
+        group: JobClass | None
+        if queue.count == 1:
+            (group,) = queue.classes
+            if group.idle:
+                return group.by_age[0], next(reversed(group.idle)), now
+            if group.busy and (now < group.defers_until or self._defers(group, now)):
+                return None
+            return group.by_age[0], self._machine_to_change(), now + group.setup
+        if self._skips and (group := self._staying()):
+            self._skips -= 1
+        elif (group := self._best_class(now)) is None:
+            return None
+        job, (length, _, quickest) = group.by_age[0], group.by_length[0]
+        if (
+            job is not quickest
+            and (1 + IN_TURN * ((now - job.release) / self._patience) ** STEEPNESS) * length < job.duration
+        ):
+            job = quickest
+        if group.idle:
+            return job, next(reversed(group.idle)), now
+        return job, self._machine_to_change(), now + group.setup
 
-    def choose(self, now: Number) -> tuple[Job, int] | None:
-        """A job and a free machine, or `None` if every job does better to wait for a busy one."""
+    def _staying(self) -> JobClass | None:
+        """The class of the machine that was freed last, if it has jobs."""
         machines = self._machines
-        idle_for, busy_for = machines.idle_for, machines.busy_for
-        best, chosen, chosen_urgency, scale = -1.0, None, 0.0, 0.0
-        # This loop is most of the cost of an arrival, so it calls as little as it can.
-        for group in self._candidates():
+        for machine in reversed(machines.idle):
+            return machines.loaded[machine] if machines.loaded[machine].count else None
+        return None
+
+    def _best_class(self, now: Number) -> JobClass | None:
+        waiting, best, chosen, patience = self._queue.classes, -1.0, None, 0.0
+        for group in waiting if len(waiting) <= SHORTLIST else self._shortlist():
             if now < group.defers_until:
                 continue
-            setup, work, shortest = _TINY, group.work, group.by_length[0][0]
-            if group not in idle_for:
+            setup, oldest, count = _TINY, group.by_age[0], group.count
+            if not group.idle:
                 setup += SWITCH_COST * group.setup
-                if group in busy_for:
-                    free = machines.next_free(group, now)
-                    if free is not None and free + (work - shortest) / busy_for[group] < now + group.setup:
-                        group.defers_until = free
+                # A job that is not yet urgent weighs less than 2.
+                if 2 * count < best * setup and now - oldest.release < patience:
+                    continue
+                if group.busy:
+                    if self._defers(group, now):
                         continue
-                    setup *= 1 + RIVALRY * busy_for[group]
-            oldest, count, scale = group.by_age[0], group.count, scale or self._scale(now)
-            urgency = ((now - oldest.release) * scale) ** STEEPNESS * OLDEST_WEIGHT
-            age = now - group.releases / count
-            weight = count + urgency + (count * (age * scale) ** STEEPNESS if age > 0 else 0)
+                    setup *= 1 + RIVALRY * group.busy
+            patience = patience or self._doubling_wait(now)
+            urgency, work = ((now - oldest.release) / patience) ** STEEPNESS, group.work
             # The best of running the whole class, its oldest job alone, and its shortest alone.
-            worth = weight / (setup + work if work > 0 else setup)
+            worth = count * (1 + IN_CLASS * urgency) / (setup + work if work > 0 else setup)
             if (alone := (1 + urgency) / (setup + oldest.duration)) > worth:
                 worth = alone
-            if (alone := 1 / (setup + shortest)) > worth:
+            if (alone := 1 / (setup + group.by_length[0][0])) > worth:
                 worth = alone
             if worth > best:
-                best, chosen, chosen_urgency = worth, group, urgency
-        if chosen is None:
-            return None
-        oldest, (length, _, quickest) = chosen.by_age[0], chosen.by_length[0]
-        return oldest if (1 + chosen_urgency) * length >= oldest.duration else quickest, self._machine_for(chosen)
+                best, chosen = worth, group
+        if chosen is not None:
+            skips = self._queue.count // JOBS_PER_SKIP
+            self._patience, self._skips = patience, skips if skips < MOST_SKIPS else MOST_SKIPS
+        return chosen
 
-    def _scale(self, now: Number) -> float:
-        """One over the wait that doubles a job's weight."""
-        usual = now - self._queue.releases / self._queue.count
-        # The queue's mean age alone would rise with the very job that starves.
-        if usual > (most := MOST_USUAL * (self._mean_wait + self._mean_cost)):
-            usual = most
-        return 1 / (PATIENCE * ((usual if usual > 0 else 0) + LEAST_USUAL * self._mean_cost) + 1e-12 * now + _TINY)
+    def _defers(self, group: JobClass, now: Number) -> bool:
+        free = self._machines.next_free(group, now)
+        if free is None or free + (group.work - group.by_length[0][0]) / group.busy >= now + PATIENCE * group.setup:
+            return False
+        group.defers_until = free
+        return True
 
-    def _candidates(self) -> Iterable[JobClass]:
-        waiting, cheapest, busy_for = self._queue.classes, self._cheapest, self._machines.busy_for
-        is_deep = self._queue.count > DEEP_QUEUE
-        if len(waiting) <= SHORTLIST and not is_deep:
-            return waiting
-        groups = [group for group in islice(reversed(self._machines.idle_for), SHORTLIST) if group.count]
-        self._choices += 1
-        if is_deep and groups and self._choices % LOOK_EVERY:
-            return groups
-        if len(waiting) <= SHORTLIST:
-            return waiting
+    def _doubling_wait(self, now: Number) -> float:
+        queue, cost = self._queue, self._mean_cost
+        age, backlog = now - queue.releases / queue.count, queue.load / self._machines.count
+        if backlog > self._peak:
+            self._peak = backlog
+        if age > (most := MOST_AGE * (self._peak + cost)):
+            age = most
+        wait = BY_AGE * age + BY_BACKLOG * backlog + BY_PEAK * self._peak + BY_COST * cost
+        return (wait if wait > 0 else 0) + 1e-12 * now + _TINY
+
+    def _shortlist(self) -> list[JobClass]:
+        """The classes that are loaded, the cheapest, and those that have been unserved longest."""
+        waiting, machines, cheapest = self._queue.classes, self._machines, self._cheapest
+        loaded = map(machines.loaded.__getitem__, islice(reversed(machines.idle), FEW))
+        groups = [group for group in loaded if group.count]
         while cheapest and cheapest[0][2] > cheapest[0][3].count:
             heappop(cheapest)
         groups += [entry[3] for entry in cheapest[:2] if entry[3].count]
-        groups += islice(waiting, SHORTLIST // 3)
+        groups += islice(waiting, FEW // 2)
         # Classes that wait for a busy machine must not hide the others from a free one.
         for group in waiting:
-            if group not in busy_for:
-                return groups if group in groups else [*groups, group]
+            if not group.busy:
+                return [*groups, group]
         return groups
 
-    def _machine_for(self, group: JobClass) -> int:
-        """One that is set up, else one never used, else the one whose class is least likely to miss it."""
+    def _list(self, group: JobClass, stamp: int) -> None:
+        heappush(self._cheapest, ((group.setup + group.work) / group.count, stamp, group.count, group))
+        if len(self._cheapest) > 8 * len(self._queue.classes) + SLACK:
+            self._cheapest = [((g.setup + g.work) / g.count, g.last_arrival, g.count, g) for g in self._queue.classes]
+            heapify(self._cheapest)
+
+    def _machine_to_change(self) -> int:
+        """One with nothing loaded, or else the one whose class is least likely to miss it."""
         machines = self._machines
-        if ready := machines.idle_for.get(group):
-            return next(reversed(ready))
-        if (unused := machines.unused()) is not None:
-            return unused
+        if machines.free > len(machines.idle):
+            return machines.blank()
         if len(machines.idle) == 1:
             return next(iter(machines.idle))
         best, least = 0, (True, math.inf)
-        for machine in islice(machines.idle, SHORTLIST):
+        for machine in islice(machines.idle, FEW):
             own = machines.loaded[machine]
-            idle = len(machines.idle_for[own])
-            copies = idle + BUSY_COPY * machines.busy_for.get(own, 0)
-            if (missed := (own.count >= idle, self._popular(own) * own.setup / (copies * copies))) < least:
+            idle = len(own.idle)
+            copies = idle + BUSY_COPY * own.busy
+            popularity = own.popularity * (1 - CLASS_MEMORY) ** (self._arrivals - own.last_arrival)
+            if (missed := (own.count >= idle, popularity * own.setup / (copies * copies))) < least:
                 best, least = machine, missed
         return best
-
-    def _popular(self, group: JobClass) -> float:
-        return group.popularity * (1 - CLASS_MEMORY) ** (self._arrivals - group.last_arrival)

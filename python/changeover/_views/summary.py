@@ -39,12 +39,12 @@ def summarise(read: Sequence[tuple[str, str]], plan: Plan, facts: Sequence[tuple
         counted(problem.machines.count or 1, "machine"),
     )
     lines = [f"{counted(len(problem.jobs), 'job')} in {classes} on {machines}"]
-    lines += _wrapped(facts)
+    lines += wrapped(facts)
     lines[1] = look.coloured(lines[1], _BOLD)
-    return "\n".join([*_wrapped(read), *lines, *_bars(plan, look)]) + "\n"
+    return "\n".join([*wrapped(read), *lines, *_bars(plan, look)]) + "\n"
 
 
-def _wrapped(facts: Sequence[tuple[str, str]]) -> list[str]:
+def wrapped(facts: Sequence[tuple[str, str]]) -> list[str]:
     """A flag or a heading is never broken at its hyphens, so that it can be copied."""
     wrapper = textwrap.TextWrapper(_WIDTH, subsequent_indent=" " * _MARGIN, break_on_hyphens=False)
     lines = []

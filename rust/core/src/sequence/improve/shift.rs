@@ -48,6 +48,8 @@ pub(in crate::sequence) struct Shift<'a> {
     later: (usize, usize),
     record: Record,
     moves: usize,
+    /// Whether it stresses jobs at all, and how often it has in this cycle.
+    stresses: (bool, usize),
     scratch: [Vec<u32>; 2],
     p: [usize; 8],
 }
@@ -70,6 +72,7 @@ impl<'a> Search<'a> for Shift<'a> {
             later: (0, 0),
             record: Record { plan: plan.clone(), value: (0.0, 0, 0), changed: Vec::new(), is_changed: vec![false; plan.len()], is_new: false },
             moves: 0,
+            stresses: (seed % 2 == 1 || tune("ALL", 0.0) > 0.0, 0),
             scratch: Default::default(),
             p: [t("ONE", 30), t("HALF", 25), t("RUN", 30), t("SAME", 35), t("LOCAL", 25), t("SWAP", 25), t("NT", 3), t("SPER", PERIOD)],
         }
@@ -95,6 +98,7 @@ impl<'a> Search<'a> for Shift<'a> {
 
     fn work(&mut self, orders: Orders, meter: &mut Meter) {
         let (instance, machines) = (self.instance, 0..self.rates.len());
+        self.stress(orders);
         for (rate, machine) in self.rates.iter_mut().zip(&instance.machines) {
             *rate = 0.2 + 0.8 * orders.rates.of(machine.column);
         }
@@ -144,6 +148,23 @@ impl Record {
 }
 
 impl Shift<'_> {
+    /// A long job that has sunk to the end cannot come forward by small moves. So while it is warm, every other search
+    /// makes a job count for more if that holds much of the tardiness.
+    fn stress(&mut self, orders: Orders) {
+        let (from, to) = (tune("SFROM", 0.15), tune("STO", 0.6));
+        if orders.aim != Aim::Tardiness || !(from..to).contains(&orders.phase) {
+            if std::mem::take(&mut self.stresses.1) > 0 {
+                self.adopt(&self.current());
+            }
+        } else if self.stresses.0 && self.stresses.1 < tune("SMOST", 4.0) as usize {
+            let (job, tardiness) = self.timelines.tardiest();
+            if tardiness > tune("SHARE", 0.3) * self.tardiness {
+                self.timelines.stress(job);
+                self.stresses.1 += 1;
+            }
+        }
+    }
+
     fn set_record(&mut self, value: (f64, Time, Time), aim: Aim) {
         let ends = (0..self.rates.len()).map(|machine| self.timelines.totals(machine).end);
         self.later = ends.fold((0, 0), |count, end| (count.0 + usize::from(end > value.1), count.1 + usize::from(end == value.1)));

@@ -45,6 +45,8 @@ pub(super) struct Timelines<'a> {
     pub stops: Vec<Vec<Stop>>,
     /// Each job's machine and place.
     pub places: Vec<(u32, u32)>,
+    /// What each job's lateness counts here, which may be more than its weight.
+    weights: Vec<f64>,
     has_releases: bool,
     /// The steps taken since the caller last reset this.
     pub steps: usize,
@@ -55,7 +57,8 @@ impl<'a> Timelines<'a> {
         let start = |machine: &crate::sequence::Machine| vec![Stop { class: machine.loaded, end: machine.ready, run: (0, 1), ..Stop::default() }];
         let (stops, places) = (instance.machines.iter().map(start).collect(), vec![(0, 0); instance.jobs()]);
         let has_releases = instance.dates.iter().any(|dates| dates.release > 0);
-        let mut own = Self { instance, stops, places, has_releases, steps: 0 };
+        let weights = (0..instance.jobs() as u32).map(|job| instance.dates_of(job).weight as f64).collect();
+        let mut own = Self { instance, stops, places, weights, has_releases, steps: 0 };
         plan.iter().enumerate().for_each(|(machine, jobs)| own.rewrite(machine, 1, jobs));
         own
     }
@@ -76,6 +79,19 @@ impl<'a> Timelines<'a> {
         Totals { tardiness: last.tardiness, end, busy: last.end - last.idle - stops[0].end, setups: last.setups }
     }
 
+    /// The job with the most tardiness, and that.
+    pub fn tardiest(&self) -> (u32, f64) {
+        let jobs = self.stops.iter().flat_map(|stops| stops.windows(2));
+        jobs.map(|pair| (pair[1].job, pair[1].tardiness - pair[0].tardiness)).fold((0, 0.0), |most, job| if job.1 > most.1 { job } else { most })
+    }
+
+    /// Doubles what a job's lateness counts.
+    pub fn stress(&mut self, job: u32) {
+        self.weights[job as usize] *= 2.0;
+        let machine = self.places[job as usize].0 as usize;
+        self.rewrite(machine, 1, &self.jobs_on(machine).collect::<Vec<_>>());
+    }
+
     /// Replaces a machine's jobs from this place on.
     pub fn rewrite(&mut self, machine: usize, from: usize, jobs: &[u32]) {
         let (instance, stops) = (self.instance, &mut self.stops[machine]);
@@ -85,7 +101,7 @@ impl<'a> Timelines<'a> {
             let (class, dates, place) = (instance.class(job), instance.dates_of(job), stops.len() as u32);
             let setup = table.get(last.class, class);
             let wait = (dates.release - last.end - setup).max(0);
-            let (end, weight) = (last.end + setup + wait + instance.duration(job, machine), dates.weight as f64);
+            let (end, weight) = (last.end + setup + wait + instance.duration(job, machine), self.weights[job as usize]);
             last = Stop {
                 job,
                 class,
