@@ -37,7 +37,12 @@ impl Plant {
             Table::ByClass(times) => Ok(Changeovers::by_class(times.as_slice()?)),
             Table::Square(times) => Ok(Changeovers::table(times.as_slice()?, times.shape()[1].max(1))),
         };
-        let machine = |&[ready, loaded, column, table]: &[i64; 4]| Machine { ready, loaded: loaded as u32, column: column as usize, table: table as usize };
+        let machine = |&[ready, loaded, column, table]: &[i64; 4]| Machine {
+            ready,
+            loaded: loaded as u32,
+            column: column as usize,
+            table: table as usize,
+        };
         let parts = Parts {
             classes: classes.as_slice()?.to_vec(),
             whole: whole.as_slice()?.to_vec(),
@@ -45,7 +50,13 @@ impl Plant {
             durations: durations.as_slice()?.to_vec(),
             machines: machines.as_slice()?.as_chunks().0.iter().map(machine).collect(),
             tables: tables.iter().map(table).collect::<PyResult<_>>()?,
-            dates: dates.as_slice()?.as_chunks().0.iter().map(|&[release, due, weight]| Dates { release, due, weight }).collect(),
+            dates: dates
+                .as_slice()?
+                .as_chunks()
+                .0
+                .iter()
+                .map(|&[release, due, weight]| Dates { release, due, weight })
+                .collect(),
         };
         let instance = py.detach(|| Instance::new(parts)).map_err(|error| PyValueError::new_err(error.to_string()))?;
         Ok(Self(Arc::new(instance)))
@@ -131,7 +142,12 @@ impl PlantRun {
     }
 
     /// Takes an earlier plan of some of the jobs, like `offer`, and offers it with the others put in.
-    fn start_near(&mut self, py: Python, order: PyReadonlyArray1<u32>, machines: PyReadonlyArray1<u32>) -> PyResult<()> {
+    fn start_near(
+        &mut self,
+        py: Python,
+        order: PyReadonlyArray1<u32>,
+        machines: PyReadonlyArray1<u32>,
+    ) -> PyResult<()> {
         let earlier = Earlier::new(&self.run.instance, self.plan_of(order, machines)?);
         self.work(py, |run| earlier.offer_to(run))?;
         self.earlier = Some(earlier);

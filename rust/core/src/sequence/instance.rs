@@ -186,10 +186,13 @@ impl Instance {
     /// Checks the parts.
     pub fn new(parts: Parts) -> Result<Self, Malformed> {
         parts.check()?;
-        let shortest: Vec<_> = parts.durations.chunks(parts.columns).filter_map(|row| row.iter().min()).copied().collect();
-        let mut keyed: Vec<_> = (0..).zip(&shortest).map(|(job, &time)| (parts.class(job), Reverse(time), job)).collect();
+        let shortest: Vec<_> =
+            parts.durations.chunks(parts.columns).filter_map(|row| row.iter().min()).copied().collect();
+        let mut keyed: Vec<_> =
+            (0..).zip(&shortest).map(|(job, &time)| (parts.class(job), Reverse(time), job)).collect();
         keyed.sort_unstable();
-        let class_starts = (0..=parts.class_count() as u32).map(|class| keyed.partition_point(|key| key.0 < class)).collect();
+        let class_starts =
+            (0..=parts.class_count() as u32).map(|class| keyed.partition_point(|key| key.0 < class)).collect();
         let mut entries = vec![NEVER; parts.class_count()];
         parts.tables.iter().for_each(|table| table.lower_to_cheapest(&mut entries));
         entries.iter_mut().filter(|entry| **entry == NEVER).for_each(|entry| *entry = 0);

@@ -18,11 +18,13 @@ pub struct Earlier {
 
 /// What one machine comes to, unless it cannot run these jobs.
 fn value_on(instance: &Instance, machine: usize, jobs: &[u32], meter: &mut Meter) -> Option<Value> {
-    let (mut state, mut free, mut value) = (instance.machines[machine].loaded, instance.machines[machine].ready, Value::default());
+    let (mut state, mut free, mut value) =
+        (instance.machines[machine].loaded, instance.machines[machine].ready, Value::default());
     meter.spend(30 + 8 * jobs.len());
     for &job in jobs {
         value.setups += instance.table(machine).get(state, instance.class(job));
-        (state, free) = (instance.class(job), Some(instance.end_after(machine, state, free, job)).filter(|&end| end < NEVER)?);
+        (state, free) =
+            (instance.class(job), Some(instance.end_after(machine, state, free, job)).filter(|&end| end < NEVER)?);
         value.tardiness += instance.dates_of(job).tardiness(free);
         value.makespan = free;
     }
@@ -30,7 +32,11 @@ fn value_on(instance: &Instance, machine: usize, jobs: &[u32], meter: &mut Meter
 }
 
 fn total(values: &[Value]) -> Value {
-    let add = |sum: Value, own: &Value| Value { tardiness: sum.tardiness + own.tardiness, makespan: sum.makespan.max(own.makespan), setups: sum.setups + own.setups };
+    let add = |sum: Value, own: &Value| Value {
+        tardiness: sum.tardiness + own.tardiness,
+        makespan: sum.makespan.max(own.makespan),
+        setups: sum.setups + own.setups,
+    };
     values.iter().fold(Value::default(), add)
 }
 
@@ -54,7 +60,8 @@ impl Earlier {
 
     /// How many of the jobs that it knows a plan has moved.
     pub fn moved(&self, plan: &Plan) -> usize {
-        self.homes.iter().flatten().count() - plan.iter().enumerate().map(|(machine, jobs)| self.unmoved(machine, jobs)).sum::<usize>()
+        self.homes.iter().flatten().count()
+            - plan.iter().enumerate().map(|(machine, jobs)| self.unmoved(machine, jobs)).sum::<usize>()
     }
 
     fn unmoved(&self, machine: usize, jobs: &[u32]) -> usize {
@@ -73,8 +80,14 @@ impl Earlier {
     pub fn offer_to(&self, run: &mut Run) {
         let (instance, mut plan) = (run.instance.clone(), self.plan.clone());
         let mut meter = run.budget.meter(STEPS);
-        plan.iter_mut().enumerate().for_each(|(machine, jobs)| jobs.retain(|&job| instance.duration(job, machine) < NEVER));
-        let mut values: Vec<_> = plan.iter().enumerate().filter_map(|(machine, jobs)| value_on(&instance, machine, jobs, &mut meter)).collect();
+        plan.iter_mut()
+            .enumerate()
+            .for_each(|(machine, jobs)| jobs.retain(|&job| instance.duration(job, machine) < NEVER));
+        let mut values: Vec<_> = plan
+            .iter()
+            .enumerate()
+            .filter_map(|(machine, jobs)| value_on(&instance, machine, jobs, &mut meter))
+            .collect();
         let is_placed = |job: u32| self.homes[job as usize].is_some_and(|home| instance.duration(job, home.0) < NEVER);
         for job in (0..instance.jobs() as u32).filter(|&job| !is_placed(job)) {
             let mut best = None;
@@ -103,10 +116,15 @@ impl Earlier {
 
     /// Moves jobs of the run's plan back, as far as that costs nothing.
     pub fn approach(&self, run: &mut Run) {
-        let (instance, mut plan, mut random) = (run.instance.clone(), run.plan().clone(), Random::new(run.options.seed));
+        let (instance, mut plan, mut random) =
+            (run.instance.clone(), run.plan().clone(), Random::new(run.options.seed));
         let mut meter = run.budget.meter(0);
         meter.overdraw(|meter| {
-            let mut values: Vec<_> = plan.iter().enumerate().filter_map(|(machine, jobs)| value_on(&instance, machine, jobs, meter)).collect();
+            let mut values: Vec<_> = plan
+                .iter()
+                .enumerate()
+                .filter_map(|(machine, jobs)| value_on(&instance, machine, jobs, meter))
+                .collect();
             let (mut moved, has_whole) = (self.moved(&plan), instance.whole.contains(&true));
             for _ in 0..TRIES_PER_JOB * instance.jobs() {
                 if moved == 0 || meter.used() > STEPS || !meter.spend(150 + 4 * plan.len()) {
@@ -115,11 +133,22 @@ impl Earlier {
                 let (machines, saved) = self.change(&instance, &mut plan, &mut random);
                 let (before, old_total) = (machines.map(|machine| values[machine]), total(&values));
                 let count = if machines[0] == machines[1] { 1 } else { 2 };
-                let unmoved = |lines: [&[u32]; 2]| (0..count).map(|at| self.unmoved(machines[at], lines[at])).sum::<usize>();
-                let mut judge = |&machine: &usize| value_on(&instance, machine, &plan[machine], meter).map(|value| values[machine] = value).is_some();
+                let unmoved =
+                    |lines: [&[u32]; 2]| (0..count).map(|at| self.unmoved(machines[at], lines[at])).sum::<usize>();
+                let mut judge = |&machine: &usize| {
+                    value_on(&instance, machine, &plan[machine], meter).map(|value| values[machine] = value).is_some()
+                };
                 let is_as_good = machines[..count].iter().all(&mut judge) && total(&values) <= old_total;
-                let gain = is_as_good.then(|| unmoved(machines.map(|machine| &*plan[machine])).checked_sub(unmoved([&saved[0], &saved[1]]))).flatten();
-                meter.spend(if is_as_good { 20 * saved[0].len() + usize::from(has_whole) * 10 * instance.jobs() } else { 0 });
+                let gain = is_as_good
+                    .then(|| {
+                        unmoved(machines.map(|machine| &*plan[machine])).checked_sub(unmoved([&saved[0], &saved[1]]))
+                    })
+                    .flatten();
+                meter.spend(if is_as_good {
+                    20 * saved[0].len() + usize::from(has_whole) * 10 * instance.jobs()
+                } else {
+                    0
+                });
                 if let Some(gain) = gain.filter(|_| !has_whole || Value::of(&instance, &plan).is_some()) {
                     moved -= gain;
                 } else {
@@ -144,7 +173,8 @@ impl Earlier {
         let home = plan[first].get(from).and_then(|&job| self.homes[job as usize]).filter(|_| random.below(4) > 0);
         let second = home.map_or_else(|| random.below(plan.len()), |home| home.0);
         let saved = [plan[first].clone(), plan[second].clone()];
-        let (own, other) = (stretch(&saved[0], from, random), stretch(&saved[1], random.below(saved[1].len() + 1), random));
+        let (own, other) =
+            (stretch(&saved[0], from, random), stretch(&saved[1], random.below(saved[1].len() + 1), random));
         if first != second {
             plan[first].splice(own.clone(), saved[1][other.clone()].iter().copied());
             plan[second].splice(other, saved[0][own].iter().copied());

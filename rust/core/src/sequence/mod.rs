@@ -35,7 +35,3 @@ pub const MAX_HORIZON: Time = 1 << 60;
 pub const NEVER: Time = 1 << 61;
 /// The most that a job may weigh. Times the horizon and the most jobs, this fits in 128 bits.
 pub const MAX_WEIGHT: i64 = 1 << 40;
-
-pub(crate) fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}

@@ -21,7 +21,9 @@ fn small_instance(random: &mut Random, has_dates: bool) -> Instance {
     let class_of = |job| if job < classes { job } else { job * job % 7 % classes };
     for job in 0..jobs {
         let is_barred = |random: &mut Random, column| column != class_of(job) % columns && random.below(4) == 0;
-        let row = (0..columns).map(|column| if is_barred(random, column) { NEVER } else { shortest as Time * scale + time(random, longest) });
+        let row = (0..columns).map(|column| {
+            if is_barred(random, column) { NEVER } else { shortest as Time * scale + time(random, longest) }
+        });
         durations.extend(row);
     }
     let table = |_| {
@@ -35,11 +37,18 @@ fn small_instance(random: &mut Random, has_dates: bool) -> Instance {
     let tables: Vec<_> = (0..tables).map(table).collect();
     let starts_alike = random.below(3) == 0;
     let machine = |number: usize| {
-        let (latest, loaded) = if starts_alike { (0, classes) } else { (random.pick(&[0, 10, 300]), random.below(classes + 2)) };
-        Machine { ready: time(random, latest + 1), loaded: loaded as u32, column: number % columns, table: number % tables.len() }
+        let (latest, loaded) =
+            if starts_alike { (0, classes) } else { (random.pick(&[0, 10, 300]), random.below(classes + 2)) };
+        Machine {
+            ready: time(random, latest + 1),
+            loaded: loaded as u32,
+            column: number % columns,
+            table: number % tables.len(),
+        }
     };
     let machines = (0..machines).map(machine).collect();
-    let (span, latest, has_due) = (2 + (longest + heaviest / 2) * jobs / 2, random.pick(&[0, 1, 1]), random.below(5) > 0);
+    let (span, latest, has_due) =
+        (2 + (longest + heaviest / 2) * jobs / 2, random.pick(&[0, 1, 1]), random.below(5) > 0);
     let dates = |_| Dates {
         release: time(random, 1 + latest * span / 2),
         due: if has_due && random.below(6) > 0 { time(random, span) - 2 * scale } else { NEVER },
@@ -138,7 +147,14 @@ fn the_bound_on_tardiness_is_true_and_often_more_than_each_job_alone() {
     let (mut tried, mut raised) = (0, 0);
     for_small_instances(3000, |instance, best, _| {
         let (earliest, rates) = (bounds::earliest_ends(instance), Rates::by_speed(instance));
-        let (bound, reason) = bounds::tardiness::bound(instance, &rates, &earliest, 2 * best.makespan, 100_000, &mut Budget::default().meter(u64::MAX));
+        let (bound, reason) = bounds::tardiness::bound(
+            instance,
+            &rates,
+            &earliest,
+            2 * best.makespan,
+            100_000,
+            &mut Budget::default().meter(u64::MAX),
+        );
         assert!(bound <= best.tardiness);
         (tried, raised) = (tried + 1, raised + usize::from(reason != bounds::Lateness::Alone));
     });
@@ -150,7 +166,11 @@ fn the_complete_searches_find_the_optimum_and_refute_all_below() {
     for_small_instances(3000, |instance, best, soonest| {
         let budget = Budget::default();
         let mut branching = Branching::new(instance, &Rates::by_speed(instance));
-        let questions = [(best.tardiness, best.makespan, true), (best.tardiness, best.makespan - 1, false), (best.tardiness - 1, MAX_HORIZON, false)];
+        let questions = [
+            (best.tardiness, best.makespan, true),
+            (best.tardiness, best.makespan - 1, false),
+            (best.tardiness - 1, MAX_HORIZON, false),
+        ];
         for (tardiness, makespan, is_possible) in questions {
             match branching.work(tardiness, makespan, &mut budget.meter(u64::MAX)) {
                 Answer::Found(plan) => assert!(is_possible && Value::of(instance, &plan).unwrap().makespan == makespan),

@@ -2,7 +2,8 @@
 //!
 //! They cool in cycles of growing length, so that there is a good plan early. The last takes all that is left.
 
-use crate::sequence::tune;
+/// Each cycle is this many times as long as the one before.
+const GROWTH: f64 = 4.0;
 
 /// How far a run has come and how far it may go, both in steps. With a time limit the second is an estimate.
 #[derive(Clone, Copy)]
@@ -31,13 +32,13 @@ impl Cycles {
     fn begin(&mut self, clock: Clock, length: f64) {
         let (left, length) = (clock.end - clock.now, length.min(self.longest));
         (self.began, self.length) = (clock.now, length);
-        self.is_last = left < (tune("LAST", 16.0) * length).min(1.5 * self.longest);
+        self.is_last = left < (GROWTH * GROWTH * length).min(1.5 * self.longest);
     }
 
     /// Begins another cycle now.
     pub fn restart(&mut self, clock: Clock) {
         self.count += 1;
-        self.begin(clock, self.length * 4.0);
+        self.begin(clock, self.length * GROWTH);
     }
 
     /// From 0 at the start of this cycle to 1 at its end, and then more.

@@ -5,7 +5,7 @@ mod provers;
 
 use super::bounds::{self, Reason};
 use super::improve::{Aim, Orders, Rebuild, Search, Shift};
-use super::{Instance, Run, construct, plan, tune};
+use super::{Instance, Run, construct, plan};
 use crate::{Meter, Patience, team};
 use cycles::{Clock, Cycles};
 use provers::{Claim, Prover};
@@ -15,8 +15,28 @@ const SEARCHES: usize = 2;
 /// Each worker's steps in a round, at least and at most. Between those, a cycle has `ROUNDS` of them.
 const ROUND_STEPS: (f64, f64) = (1e5, 2e7);
 const ROUNDS: f64 = 100.0;
-/// The steps of a brief run: for each job, and at most.
-const BRIEF_STEPS: (f64, f64) = (4e7, 2.4e9);
+/// For each job: the steps of a brief run, and of the first cycle.
+const BRIEF_STEPS: f64 = 4e7;
+const FIRST_CYCLE: f64 = 4e5;
+/// Cycles begin at these temperatures in turn, since instances differ in what suits them.
+const HEATS: [f64; 5] = [1.0, 2.0, 1.0, 0.5, 4.0];
+/// While jobs are late, only the end of a cycle from this phase on goes to the makespan.
+const MAKESPAN_PHASE: f64 = 0.92;
+/// By so many steps there is mostly a plan that is good enough for the bounds to start from.
+const STEPS_BEFORE_BOUNDS: f64 = 1e8;
+
+/// How each kind of search is best run.
+struct Habits {
+    /// The most steps of a brief run, which then takes up to about two seconds on two cores.
+    brief_steps: f64,
+    /// The longest cycle, over the square of the number of jobs.
+    longest_cycle: f64,
+    /// How often in a cycle the worst search goes on from the best. With dates, staying apart pays more.
+    stages: f64,
+}
+
+const UNDATED: Habits = Habits { brief_steps: 1.5e9, longest_cycle: 4e5, stages: 30.0 };
+const DATED: Habits = Habits { brief_steps: 1.3e9, longest_cycle: 4e4, stages: 0.0 };
 
 /// Improves the run's plan and bounds until its goal is met, or patience or the budget ends.
 pub fn auto(run: &mut Run, patience: Patience) {
@@ -24,14 +44,10 @@ pub fn auto(run: &mut Run, patience: Patience) {
     if !run.is_over() {
         prepare(run, &instance);
     }
-    let allowed = match patience {
-        Patience::Brief => (BRIEF_STEPS.0 * instance.jobs() as f64).min(BRIEF_STEPS.1),
-        Patience::Full | Patience::Exact => f64::MAX,
-    };
     if instance.dates.is_empty() {
-        Crew::<Rebuild>::work(run, &instance, patience, allowed);
+        Crew::<Rebuild>::work(run, &instance, patience, &UNDATED);
     } else {
-        Crew::<Shift>::work(run, &instance, patience, allowed);
+        Crew::<Shift>::work(run, &instance, patience, &DATED);
     }
 }
 
@@ -42,7 +58,13 @@ pub fn save_setups(run: &mut Run) {
         let steps = (instance.jobs() as u64 * 40_000).min(5_000_000);
         let mut search = S::new(instance, run.plan(), run.options.seed);
         for stage in 0..STAGES {
-            let orders = Orders { aim: Aim::Setups, heat: 1.0, phase: f64::from(stage + 1) / f64::from(STAGES), best: run.value(), rates: &run.rates };
+            let orders = Orders {
+                aim: Aim::Setups,
+                heat: 1.0,
+                phase: f64::from(stage + 1) / f64::from(STAGES),
+                best: run.value(),
+                rates: &run.rates,
+            };
             search.work(orders, &mut run.budget.meter(steps));
             offer_record(run, &mut search);
         }
@@ -70,7 +92,14 @@ fn prepare(run: &mut Run, instance: &Instance) {
     }
     if run.is_tardiness_open() && !run.is_over() {
         let (earliest, horizon) = (bounds::earliest_ends(instance), run.value().makespan);
-        let (bound, reason) = bounds::tardiness::bound(instance, &run.rates, &earliest, horizon, TARDINESS_STEPS, &mut run.budget.meter(u64::MAX));
+        let (bound, reason) = bounds::tardiness::bound(
+            instance,
+            &run.rates,
+            &earliest,
+            horizon,
+            TARDINESS_STEPS,
+            &mut run.budget.meter(u64::MAX),
+        );
         run.prove_tardiness(bound, reason);
     }
 }
@@ -99,19 +128,23 @@ enum Worker<'w, 'a, S> {
 }
 
 impl<'a, S: Search<'a>> Crew<'a, S> {
-    fn work(run: &mut Run, instance: &'a Instance, patience: Patience, allowed: f64) {
+    fn work(run: &mut Run, instance: &'a Instance, patience: Patience, habits: &Habits) {
         /// The share of the budget that is kept for `save_setups`.
         const KEPT: f64 = 0.02;
         if run.is_over() {
             return;
         }
+        let jobs = instance.jobs() as f64;
+        let allowed = if patience == Patience::Brief { (BRIEF_STEPS * jobs).min(habits.brief_steps) } else { f64::MAX };
         let count = if run.budget.is_timed() { run.options.threads.max(1) } else { SEARCHES };
         let seed = |number: usize| run.options.seed.wrapping_mul(1009).wrapping_add(number as u64);
         let searches = (0..count).map(|number| S::new(instance, run.plan(), seed(number))).collect();
         let mut crew = Self { instance, patience, searches, provers: vec![(Prover::complete(instance, run), 0.0)] };
-        let clock = |run: &Run| Clock { now: run.budget.spent() as f64, end: (run.budget.expected_steps() * (1.0 - KEPT)).min(allowed) };
-        let jobs = instance.jobs() as f64;
-        let mut cycles = Cycles::new(clock(run), tune("FIRST", 4e5) * jobs, tune("LONGEST", 2e6) * jobs * jobs);
+        let clock = |run: &Run| Clock {
+            now: run.budget.spent() as f64,
+            end: (run.budget.expected_steps() * (1.0 - KEPT)).min(allowed),
+        };
+        let mut cycles = Cycles::new(clock(run), FIRST_CYCLE * jobs, habits.longest_cycle * jobs * jobs);
         let (mut aim, mut has_bounds, mut stage) = (None, false, 0);
         while !run.is_over() {
             let now = clock(run);
@@ -121,24 +154,22 @@ impl<'a, S: Search<'a>> Crew<'a, S> {
                 return;
             }
             let phase = cycles.phase(now).min(1.0);
-            if !has_bounds && (cycles.count > 0 || now.now > 1e8) && !run.is_tardiness_open() {
+            if !has_bounds && (cycles.count > 0 || now.now > STEPS_BEFORE_BOUNDS) && !run.is_tardiness_open() {
                 crew.provers.extend(Prover::bounds(instance, run).into_iter().map(|prover| (prover, 0.0)));
                 has_bounds = true;
             }
-            // While jobs are late, only the cold end of a cycle goes to the makespan.
-            let split = tune("SPLIT", 0.92);
-            let (next_aim, own_phase) = match (run.is_tardiness_open(), phase < split) {
-                (true, true) => (Aim::Tardiness, phase / split),
-                (true, false) => (Aim::Makespan, 0.5 + 0.5 * (phase - split) / (1.0 - split)),
+            let (next_aim, own_phase) = match (run.is_tardiness_open(), phase < MAKESPAN_PHASE) {
+                (true, true) => (Aim::Tardiness, phase / MAKESPAN_PHASE),
+                (true, false) => (Aim::Makespan, 0.5 + 0.5 * (phase - MAKESPAN_PHASE) / (1.0 - MAKESPAN_PHASE)),
                 (false, _) => (Aim::Makespan, phase),
             };
             if aim.replace(next_aim).is_some_and(|aim| aim != next_aim) {
                 crew.searches.iter_mut().for_each(|search| search.adopt(run.plan()));
-            } else if std::mem::replace(&mut stage, (phase * tune("STAGES", 10.0)) as usize) < stage {
+            } else if std::mem::replace(&mut stage, (phase * habits.stages) as usize) < stage {
                 crew.follow_the_best();
             }
             let steps = (cycles.length(now) / ROUNDS / count as f64).clamp(ROUND_STEPS.0, ROUND_STEPS.1);
-            crew.round(run, next_aim, own_phase, libm::pow(tune("HEAT", 2.0), [0.0, 1.0, 0.0, -1.0, 2.0][cycles.count % 5]), (steps + 50.0 * jobs) as u64);
+            crew.round(run, next_aim, own_phase, HEATS[cycles.count % HEATS.len()], (steps + 50.0 * jobs) as u64);
         }
     }
 
@@ -153,7 +184,8 @@ impl<'a, S: Search<'a>> Crew<'a, S> {
     /// A prover that is behind on its share takes a search's place.
     fn round(&mut self, run: &mut Run, aim: Aim, phase: f64, heat: f64, steps: u64) {
         let (spent, claim, count) = (run.budget.spent() as f64, Claim::of(run), self.searches.len());
-        let is_behind = |(prover, had): &&mut (Prover, f64)| *had < spent * prover.share(self.instance, self.patience, spent / 1e9);
+        let is_behind =
+            |(prover, had): &&mut (Prover, f64)| *had < spent * prover.share(self.instance, self.patience, spent / 1e9);
         let mut workers: Vec<_> = self.provers.iter_mut().filter(is_behind).take(count).map(Worker::Prover).collect();
         self.searches.rotate_left(workers.len() % count);
         workers.extend(self.searches.iter_mut().take(count - workers.len()).map(Worker::Search));

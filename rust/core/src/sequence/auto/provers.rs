@@ -4,7 +4,7 @@ use crate::sequence::bounds::routes::Routes;
 use crate::sequence::bounds::tree::Tree;
 use crate::sequence::bounds::{Lateness, Reason};
 use crate::sequence::exact::{Answer, Branching, Subsets};
-use crate::sequence::{Instance, MAX_HORIZON, Run, Time, tune};
+use crate::sequence::{Instance, MAX_HORIZON, Run, Time};
 use crate::{Goal, Meter, Patience};
 
 /// The branching rarely ends on more jobs than this.
@@ -50,7 +50,7 @@ impl<'a> Prover<'a> {
     pub fn bounds(instance: &'a Instance, run: &Run) -> Vec<Self> {
         let routes = Routes::new(instance, &run.rates, run.plan(), run.bound_of_any_plan().value, run.ceiling());
         let setup = run.value().setups as f64 / instance.class_count() as f64;
-        let needs_tree = !routes.as_ref().is_some_and(Routes::is_exact) || tune("TREE", 0.0) > 0.0;
+        let needs_tree = !routes.as_ref().is_some_and(Routes::is_exact);
         let tree = needs_tree.then(|| Tree::new(instance, &run.rates, run.ceiling(), setup)).flatten();
         routes.map(Self::Routes).into_iter().chain(tree.map(Self::Tree)).collect()
     }
@@ -59,7 +59,14 @@ impl<'a> Prover<'a> {
     pub fn share(&self, instance: &Instance, patience: Patience, seconds: f64) -> f64 {
         /// A longer climb gains less, so each waits until the run has had this many times the work of the last.
         const PATIENCE_PER_CLIMB: f64 = 8.0;
-        let climbing = |climbs: usize| if climbs > 0 && seconds < 0.6 * libm::pow(PATIENCE_PER_CLIMB, climbs as f64) { 0.0 } else { tune("BS", 0.25) };
+        const CLIMBING_SHARE: f64 = 0.25;
+        let climbing = |climbs: usize| {
+            if climbs > 0 && seconds < 0.6 * libm::pow(PATIENCE_PER_CLIMB, climbs as f64) {
+                0.0
+            } else {
+                CLIMBING_SHARE
+            }
+        };
         match self {
             Self::Tree(tree) => climbing(tree.climbs()),
             Self::Routes(routes) => climbing(routes.climbs()),
@@ -95,8 +102,12 @@ impl<'a> Prover<'a> {
             Self::Branching(_, answer) => match std::mem::replace(answer, Answer::Paused) {
                 Answer::Paused => {}
                 Answer::Found(plan) => _ = run.offer(plan),
-                Answer::Impossible if claim.makespan == MAX_HORIZON => run.prove_tardiness(claim.tardiness + 1, Lateness::Search),
-                Answer::Impossible => run.prove(claim.makespan + 1, if instance.has_due_dates() { Reason::Dates } else { Reason::Search }),
+                Answer::Impossible if claim.makespan == MAX_HORIZON => {
+                    run.prove_tardiness(claim.tardiness + 1, Lateness::Search)
+                }
+                Answer::Impossible => {
+                    run.prove(claim.makespan + 1, if instance.has_due_dates() { Reason::Dates } else { Reason::Search })
+                }
             },
         }
     }

@@ -78,10 +78,12 @@ mod tests {
             let costs: Vec<_> = (0..nodes * (nodes + 1)).map(cost).collect();
             let total = |tree: Vec<usize>| {
                 let is_rooted = |node| (0..nodes).fold(node, |at, _| tree.get(at).copied().unwrap_or(at)) == nodes;
-                let arcs = (0..nodes).map(|node| Some(costs[node * (nodes + 1) + tree[node]]).filter(|&cost| cost < NO_ARC));
+                let arcs =
+                    (0..nodes).map(|node| Some(costs[node * (nodes + 1) + tree[node]]).filter(|&cost| cost < NO_ARC));
                 arcs.sum::<Option<i64>>().filter(|_| (0..nodes).all(is_rooted))
             };
-            let digits = |code: usize| (0..nodes).map(|node| code / (nodes + 1).pow(node as u32) % (nodes + 1)).collect();
+            let digits =
+                |code: usize| (0..nodes).map(|node| code / (nodes + 1).pow(node as u32) % (nodes + 1)).collect();
             let best = (0..(nodes + 1).pow(nodes as u32)).map(digits).filter_map(total).min();
             assert_eq!(cheapest(&costs, nodes).map(total), best.map(Some), "seed {seed}");
         }

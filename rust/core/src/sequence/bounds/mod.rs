@@ -71,7 +71,12 @@ pub fn earliest_ends(instance: &Instance) -> Vec<Time> {
     }
     let earliest = |job| {
         let (entry, release) = (instance.entries[instance.class(job) as usize], instance.dates_of(job).release);
-        instance.row(job).iter().zip(&starts).map(|(time, start)| release.max(start.0).max(start.1 + entry) + time).min()
+        instance
+            .row(job)
+            .iter()
+            .zip(&starts)
+            .map(|(time, start)| release.max(start.0).max(start.1 + entry) + time)
+            .min()
     };
     jobs.filter_map(earliest).collect()
 }

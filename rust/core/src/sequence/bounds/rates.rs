@@ -21,7 +21,8 @@ pub(in crate::sequence) struct Rates {
 
 impl Rates {
     fn new(instance: &Instance, mut rates: Vec<f64>) -> Self {
-        let mean = instance.machines.iter().map(|machine| rates[machine.column]).sum::<f64>() / instance.machines.len() as f64;
+        let mean =
+            instance.machines.iter().map(|machine| rates[machine.column]).sum::<f64>() / instance.machines.len() as f64;
         rates.iter_mut().for_each(|rate| *rate /= mean);
         Self { integers: rates.iter().map(|rate| (rate * ONE).round().min(MOST) as i64).collect(), rates }
     }
@@ -73,7 +74,8 @@ impl Rates {
 
     /// The work that is released from any time on cannot begin before then. Its setups can.
     pub(super) fn released_bound(&self, instance: &Instance) -> Option<(Time, Reason)> {
-        let mut jobs: Vec<_> = (0..).zip(&instance.dates).map(|(job, dates)| (dates.release, job)).filter(|job| job.0 > 0).collect();
+        let mut jobs: Vec<_> =
+            (0..).zip(&instance.dates).map(|(job, dates)| (dates.release, job)).filter(|job| job.0 > 0).collect();
         jobs.sort_unstable();
         let rate = instance.machines.iter().map(|machine| self.integer(machine.column)).sum::<i128>().max(1);
         let mut cost = 0;
@@ -100,8 +102,11 @@ impl Rates {
             for at in 0..sample {
                 let job = if sample == instance.jobs() { at } else { random.below(instance.jobs()) } as u32;
                 let (row, extra) = (instance.row(job), carried(instance, job));
-                let cost = |column: usize| if row[column] < NEVER { rates[column] * (row[column] + extra) as f64 } else { f64::MAX };
-                let cheapest = (0..row.len()).fold((f64::MAX, 0), |best, at| if cost(at) < best.0 { (cost(at), at) } else { best });
+                let cost = |column: usize| {
+                    if row[column] < NEVER { rates[column] * (row[column] + extra) as f64 } else { f64::MAX }
+                };
+                let cheapest = (0..row.len())
+                    .fold((f64::MAX, 0), |best, at| if cost(at) < best.0 { (cost(at), at) } else { best });
                 loads[cheapest.1] += (row[cheapest.1] + extra) as f64;
             }
             let weighed = |amounts: &[f64]| amounts.iter().zip(&rates).map(|(amount, rate)| amount * rate).sum::<f64>();

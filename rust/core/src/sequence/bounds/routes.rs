@@ -10,7 +10,7 @@
 use super::Rates;
 use super::ascent::Ascent;
 use crate::Meter;
-use crate::sequence::{Instance, Plan, Time, tune};
+use crate::sequence::{Instance, Plan, Time};
 
 const MOST_JOBS: usize = 500;
 const MOST_ARCS: usize = 4_000_000;
@@ -20,6 +20,11 @@ const MOST_UNITS: Time = 600;
 const ONE: f64 = 16_384.0;
 const MOST_PRICE: f64 = 100.0;
 const FIRST_CLIMB: usize = 400;
+/// The most that a price moves in a step, as a share of the mean.
+const STRIDE: f64 = 0.06;
+/// In the first climb, a pass over all arcs comes after about so many steps, and lists so many routes for each machine.
+const STEPS_PER_PASS: usize = 40;
+const LISTED_ROUTES: usize = 12;
 const END: u16 = u16::MAX;
 
 /// A step to a job, and the time that its setup and its duration take.
@@ -84,12 +89,24 @@ impl<'a> Routes<'a> {
         let cost = |job: u32| rates.cost(instance, job, instance.entries[instance.class(job) as usize]) as f64;
         let mean = (0..jobs as u32).map(cost).sum::<f64>().max(1.0) / jobs as f64;
         let prices = (0..jobs as u32).map(|job| (1.0 + cost(job) / mean) / 2.0).collect();
-        let mut networks: Vec<_> = (0..plan.len()).map(|machine| Network::new(instance, machine, ceiling, unit)).collect();
+        let mut networks: Vec<_> =
+            (0..plan.len()).map(|machine| Network::new(instance, machine, ceiling, unit)).collect();
         for (network, route) in networks.iter_mut().zip(plan) {
             network.list(route.iter().map(|&job| job as u16));
         }
-        let ascent = Ascent::new(jobs, tune("FC", FIRST_CLIMB as f64) as usize);
-        Some(Self { instance, unit, ceiling, networks, prices, table: Vec::new(), ascent, steps: 0, guess: bound, bound })
+        let ascent = Ascent::new(jobs, FIRST_CLIMB);
+        Some(Self {
+            instance,
+            unit,
+            ceiling,
+            networks,
+            prices,
+            table: Vec::new(),
+            ascent,
+            steps: 0,
+            guess: bound,
+            bound,
+        })
     }
 
     /// Whether it loses nothing to rounding.
@@ -105,7 +122,7 @@ impl<'a> Routes<'a> {
         while self.bound <= self.ceiling && meter.is_live() {
             let is_last = self.ascent.advance();
             // Early prices change fast, and so do the arcs that they favour.
-            let period = (4 + self.steps / 8).min(tune("PER", 40.0) as usize * (1 + self.ascent.climbs()));
+            let period = (4 + self.steps / 8).min(STEPS_PER_PASS * (1 + self.ascent.climbs()));
             let is_complete = is_last || self.steps.is_multiple_of(period.next_power_of_two());
             self.steps += 1;
             self.step(is_complete, meter);
@@ -117,8 +134,10 @@ impl<'a> Routes<'a> {
         const BEHIND: Time = 12;
         const AHEAD: Time = 2;
         let jobs = self.prices.len();
-        let prices: Vec<i32> = self.prices.iter().map(|price| (price.clamp(-MOST_PRICE, MOST_PRICE) * ONE) as i32).collect();
-        let times: Vec<_> = (-BEHIND..=AHEAD).map(|step| (self.guess + step * self.unit).clamp(0, self.ceiling)).collect();
+        let prices: Vec<i32> =
+            self.prices.iter().map(|price| (price.clamp(-MOST_PRICE, MOST_PRICE) * ONE) as i32).collect();
+        let times: Vec<_> =
+            (-BEHIND..=AHEAD).map(|step| (self.guess + step * self.unit).clamp(0, self.ceiling)).collect();
         let (mut values, mut visits) = (vec![0; times.len()], vec![0.0; jobs]);
         for network in &mut self.networks {
             let units = |time: Time| (time >= network.ready).then(|| ((time - network.ready) / self.unit) as usize);
@@ -135,17 +154,18 @@ impl<'a> Routes<'a> {
             }
         }
         let total: i64 = prices.iter().map(|&price| i64::from(price)).sum();
-        let refuted = times.iter().zip(&values).rfind(|(_, value)| **value < total).map(|(time, _)| time + self.instance.grain);
+        let refuted =
+            times.iter().zip(&values).rfind(|(_, value)| **value < total).map(|(time, _)| time + self.instance.grain);
         if is_complete {
             self.bound = self.bound.max(refuted.map_or(0, |time| time - self.instance.grain + 1));
             self.guess = self.bound.max(refuted.unwrap_or(0));
         } else {
             self.guess = self.guess.max(refuted.unwrap_or(0).min(self.bound + self.bound / 16 + self.unit));
         }
-        let mean_visits = visits.iter().zip(&self.prices).map(|(visits, price)| visits * price).sum::<f64>() / jobs as f64;
-        let stride = tune("PS", 0.06);
+        let mean_visits =
+            visits.iter().zip(&self.prices).map(|(visits, price)| visits * price).sum::<f64>() / jobs as f64;
         for (job, price) in self.prices.iter_mut().enumerate() {
-            *price += stride * self.ascent.shift(job, mean_visits - visits[job]);
+            *price += STRIDE * self.ascent.shift(job, mean_visits - visits[job]);
         }
         let mean = self.prices.iter().sum::<f64>() / jobs as f64;
         self.prices.iter_mut().for_each(|price| *price /= mean.max(1e-3));
@@ -163,7 +183,8 @@ impl Network {
                 let time = table.get(state, instance.class(job)) + instance.duration(job, machine);
                 (time <= ceiling - ready).then(|| Arc { time: (time / unit) as u16, job: job as u16 })
             };
-            let mut arcs: Vec<_> = (0..jobs).filter(|&job| job != from && (from == jobs || fits(&from))).filter_map(arc).collect();
+            let mut arcs: Vec<_> =
+                (0..jobs).filter(|&job| job != from && (from == jobs || fits(&from))).filter_map(arc).collect();
             arcs.sort_unstable_by_key(|arc| u32::from(arc.time) << 16 | u32::from(arc.job));
             arcs
         };
@@ -191,7 +212,10 @@ impl Network {
             for &node in &nodes {
                 let mut best = if left > 0 { table[(left - 1) * width + node] } else { Onward::NOTHING };
                 for arc in &arcs[node] {
-                    let Some(then) = left.checked_sub(arc.time.into()).filter(|&then| peaks[then] > best.values[1]) else { break };
+                    let Some(then) = left.checked_sub(arc.time.into()).filter(|&then| peaks[then] > best.values[1])
+                    else {
+                        break;
+                    };
                     let onward = &table[then * width + arc.job as usize];
                     let value = prices[arc.job as usize] + onward.values[onward.after(node as u16)];
                     if value > best.values[1] {
@@ -227,10 +251,13 @@ impl Network {
     /// Lists the arcs of the best routes, one for each of the best first jobs.
     fn list_best(&mut self, table: &[Onward], prices: &[i32], left: usize) {
         let fitting = self.all[prices.len()].iter().filter(|arc| usize::from(arc.time) <= left);
-        let value = |arc: &Arc| prices[arc.job as usize] + table[(left - usize::from(arc.time)) * self.all.len() + arc.job as usize].values[0];
+        let value = |arc: &Arc| {
+            prices[arc.job as usize]
+                + table[(left - usize::from(arc.time)) * self.all.len() + arc.job as usize].values[0]
+        };
         let mut firsts: Vec<_> = fitting.map(|arc| (-value(arc), arc.job)).collect();
         firsts.sort_unstable();
-        for &(_, first) in firsts.iter().take(tune("LB", 12.0) as usize) {
+        for &(_, first) in firsts.iter().take(LISTED_ROUTES) {
             self.list(self.route(table, first, left));
         }
     }

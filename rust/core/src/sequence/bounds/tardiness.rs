@@ -27,14 +27,25 @@ struct Class {
 }
 
 /// `earliest` is from `earliest_ends`. Ticks after `horizon` are left out, and at most `steps` are planned for.
-pub(in crate::sequence) fn bound(instance: &Instance, rates: &Rates, earliest: &[Time], horizon: Time, steps: usize, meter: &mut Meter) -> (i128, Lateness) {
+pub(in crate::sequence) fn bound(
+    instance: &Instance,
+    rates: &Rates,
+    earliest: &[Time],
+    horizon: Time,
+    steps: usize,
+    meter: &mut Meter,
+) -> (i128, Lateness) {
     let shift = (128 - rates.worth(instance, horizon).leading_zeros()).saturating_sub(COST_BITS);
     let scaled = |cost: i128| (cost >> shift).min(1 << (COST_BITS + 1)) as i64;
     let class = |class: u32| {
         let jobs = instance.jobs_of(class).iter().filter(|&&job| instance.dates_of(job).due < NEVER);
         let item = |&job: &u32| {
             let dates = instance.dates_of(job);
-            Item { from: dates.due.max(earliest[job as usize]), weight: dates.weight, cost: scaled(rates.cost(instance, job, 0)) }
+            Item {
+                from: dates.due.max(earliest[job as usize]),
+                weight: dates.weight,
+                cost: scaled(rates.cost(instance, job, 0)),
+            }
         };
         let entry = instance.entries[class as usize];
         let least = jobs.clone().map(|&job| rates.cost(instance, job, entry) - rates.cost(instance, job, 0)).min();
@@ -59,7 +70,8 @@ pub(in crate::sequence) fn bound(instance: &Instance, rates: &Rates, earliest: &
 
 /// About `count` times that cut the horizon: evenly, at the dates, and finely just after those.
 fn times(classes: &[Class], horizon: Time, count: usize) -> Vec<Time> {
-    let mut dates: Vec<_> = classes.iter().flat_map(|class| &class.items).map(|item| item.from).filter(|&from| from < horizon).collect();
+    let mut dates: Vec<_> =
+        classes.iter().flat_map(|class| &class.items).map(|item| item.from).filter(|&from| from < horizon).collect();
     dates.sort_unstable();
     dates.dedup();
     let Some(&first) = dates.first() else { return dates };
@@ -75,12 +87,21 @@ fn times(classes: &[Class], horizon: Time, count: usize) -> Vec<Time> {
 
 /// The least weight that is unfinished, of the jobs that count from `time`, when the machines have done `room`.
 fn overdue(classes: &[Class], time: Time, room: i64) -> i128 {
-    let due = |class: &'_ Class| class.items.iter().filter(move |item| item.from <= time).map(|item| (item.weight, item.cost)).collect::<Vec<_>>();
-    let classes: Vec<_> = classes.iter().map(|class| (class.entry, due(class))).filter(|class| !class.1.is_empty()).collect();
+    let due = |class: &'_ Class| {
+        class
+            .items
+            .iter()
+            .filter(move |item| item.from <= time)
+            .map(|item| (item.weight, item.cost))
+            .collect::<Vec<_>>()
+    };
+    let classes: Vec<_> =
+        classes.iter().map(|class| (class.entry, due(class))).filter(|class| !class.1.is_empty()).collect();
     // The cost of the jobs that are worth doing at a price.
     let demand = |price: f64| {
         let wanted = |(entry, items): &(i64, Vec<(i64, i64)>)| {
-            let items = items.iter().map(|&(weight, cost)| (weight as f64, cost as f64)).filter(|item| item.0 > price * item.1);
+            let items =
+                items.iter().map(|&(weight, cost)| (weight as f64, cost as f64)).filter(|item| item.0 > price * item.1);
             let (weight, cost) = items.fold((0.0, *entry as f64), |sum, item| (sum.0 + item.0, sum.1 + item.1));
             if weight > price * cost { cost } else { 0.0 }
         };
@@ -99,7 +120,8 @@ fn overdue(classes: &[Class], time: Time, room: i64) -> i128 {
     let price = (high * one) as i128;
     let least = |(entry, items): &(i64, Vec<(i64, i64)>)| {
         let weights = items.iter().map(|item| i128::from(item.0) << PRICE_BITS);
-        let entered: i128 = weights.clone().zip(items).map(|(weight, item)| weight.min(price * i128::from(item.1))).sum();
+        let entered: i128 =
+            weights.clone().zip(items).map(|(weight, item)| weight.min(price * i128::from(item.1))).sum();
         (entered + price * i128::from(*entry)).min(weights.sum())
     };
     let overdue = classes.iter().map(least).sum::<i128>() - price * i128::from(room);

@@ -9,7 +9,7 @@ use super::arborescence::{self, NO_ARC};
 use super::ascent::Ascent;
 use super::{Rates, first_time};
 use crate::Meter;
-use crate::sequence::{Instance, Time, tune};
+use crate::sequence::{Instance, Time};
 use std::collections::BTreeMap;
 
 /// Times are rounded down to units, of which the first plan has at most this many.
@@ -22,6 +22,10 @@ const MOST_JOBS: usize = 1 << 17;
 /// The arcs and durations that one step may look at.
 const MOST_CELLS: usize = 6_000_000;
 const FIRST_CLIMB: usize = 300;
+/// The most that a step moves a rate, a toll of all kinds in typical setups, and a kind's own toll beside that.
+const RATE_STRIDE: f64 = 0.02;
+const TOLL_STRIDE: f64 = 0.1;
+const OWN_STRIDE: f64 = 0.5;
 
 /// Machines that differ only in how they start.
 struct Kind {
@@ -78,7 +82,10 @@ impl<'a> Tree<'a> {
             groups.entry((machine.column, machine.table)).or_default().push(number);
         }
         let (classes, states) = (instance.class_count(), instance.class_count() + instance.machines.len());
-        if instance.jobs() > MOST_JOBS || groups.len() * (classes * states + instance.jobs()) > MOST_CELLS || groups.is_empty() {
+        if instance.jobs() > MOST_JOBS
+            || groups.len() * (classes * states + instance.jobs()) > MOST_CELLS
+            || groups.is_empty()
+        {
             return None;
         }
         let unit = 1 + ceiling / MOST_UNITS;
@@ -86,7 +93,7 @@ impl<'a> Tree<'a> {
         Some(Self {
             rates: kinds.iter().map(|kind| rates.of(kind.column)).collect(),
             tolls: vec![vec![0.0; states]; kinds.len() + 1],
-            toll_stride: tune("TS", 0.1) * setup / unit as f64,
+            toll_stride: TOLL_STRIDE * setup / unit as f64,
             ascent: Ascent::new((kinds.len() + 1) * (states + 1), FIRST_CLIMB),
             bound: 0,
             instance,
@@ -102,13 +109,23 @@ impl<'a> Tree<'a> {
 
     pub fn work(&mut self, meter: &mut Meter) {
         let classes = self.instance.class_count();
-        let arcs: usize = self.kinds.iter().map(|kind| kind.classes.len() * (kind.classes.len() + kind.machines.len() + 15)).sum();
-        let steps = 2 * arcs + 6 * classes * classes + self.kinds.len() * (3 * self.instance.jobs() + 20 * classes) + 3000;
+        let arcs: usize =
+            self.kinds.iter().map(|kind| kind.classes.len() * (kind.classes.len() + kind.machines.len() + 15)).sum();
+        let steps =
+            2 * arcs + 6 * classes * classes + self.kinds.len() * (3 * self.instance.jobs() + 20 * classes) + 3000;
         while self.bound <= self.ceiling && meter.is_live() {
             let mut prices = self.prices();
             let cost = self.cheapest(&mut prices);
-            let worth = |time| self.kinds.iter().zip(&prices.rates).map(|(kind, &rate)| i128::from(rate) * self.room(kind, time)).sum::<i128>();
-            let end = first_time(self.ceiling + 1, |time| cost.is_some_and(|cost| worth(time) >= i128::from(cost) * i128::from(self.unit)));
+            let worth = |time| {
+                self.kinds
+                    .iter()
+                    .zip(&prices.rates)
+                    .map(|(kind, &rate)| i128::from(rate) * self.room(kind, time))
+                    .sum::<i128>()
+            };
+            let end = first_time(self.ceiling + 1, |time| {
+                cost.is_some_and(|cost| worth(time) >= i128::from(cost) * i128::from(self.unit))
+            });
             self.bound = self.bound.max(end);
             self.climb(&prices);
             meter.spend(steps);
@@ -125,7 +142,10 @@ impl<'a> Tree<'a> {
         let toll = |(own, common): (&f64, &f64)| ((own + common) * ONE).clamp(0.0, MOST_TOLL) as i64;
         Prices {
             rates: self.rates.iter().map(|rate| (rate.min(MOST_RATE) * ONE) as i64).collect(),
-            tolls: self.tolls[..self.kinds.len()].iter().map(|tolls| tolls.iter().zip(common).map(toll).collect()).collect(),
+            tolls: self.tolls[..self.kinds.len()]
+                .iter()
+                .map(|tolls| tolls.iter().zip(common).map(toll).collect())
+                .collect(),
             loads: vec![0; self.kinds.len()],
             surplus: vec![vec![0; common.len()]; self.kinds.len()],
         }
@@ -143,7 +163,8 @@ impl<'a> Tree<'a> {
     }
 
     fn entry(&self, prices: &Prices, kind: usize, from: usize, class: usize) -> Entry {
-        let cost = prices.rates[kind] * self.setup(kind, from, class) + prices.tolls[kind][from] - prices.tolls[kind][class];
+        let cost =
+            prices.rates[kind] * self.setup(kind, from, class) + prices.tolls[kind][from] - prices.tolls[kind][class];
         Entry { cost, kind, from }
     }
 
@@ -161,7 +182,8 @@ impl<'a> Tree<'a> {
         for (class, row) in costs.chunks_mut(classes + 1).enumerate() {
             let class_options = self.options(prices, class);
             for option in &class_options.by_kind {
-                let (kind, rate, tolls) = (&self.kinds[option.kind], prices.rates[option.kind], &prices.tolls[option.kind]);
+                let (kind, rate, tolls) =
+                    (&self.kinds[option.kind], prices.rates[option.kind], &prices.tolls[option.kind]);
                 let (setups, rest) = (&kind.setups[class * classes..][..classes], option.cost - tolls[class]);
                 for &from in &kind.classes {
                     row[from] = row[from].min(rate * i64::from(setups[from]) + tolls[from] + rest);
@@ -179,7 +201,9 @@ impl<'a> Tree<'a> {
             };
             let ways = options[class].by_kind.iter().filter_map(|option| Some((entry(option)?, option)));
             let (entry, rest) = ways.min_by_key(|(entry, rest)| entry.cost + rest.cost)?;
-            for (entry, times) in [(entry, 1), (rest.other.unwrap_or(entry), rest.other.is_some().into()), rest.repeated] {
+            for (entry, times) in
+                [(entry, 1), (rest.other.unwrap_or(entry), rest.other.is_some().into()), rest.repeated]
+            {
                 prices.loads[entry.kind] += times * self.setup(entry.kind, entry.from, class);
                 prices.surplus[entry.kind][entry.from] += times;
                 prices.surplus[entry.kind][class] -= times;
@@ -206,13 +230,20 @@ impl<'a> Tree<'a> {
             Some(Rest { cost, kind, other: None, repeated })
         };
         if !instance.may_split(class as u32) {
-            return Options { by_kind: able.filter_map(|kind| alone(kind, (NO_ENTRY, 0))).collect(), spread: Vec::new() };
+            return Options {
+                by_kind: able.filter_map(|kind| alone(kind, (NO_ENTRY, 0))).collect(),
+                spread: Vec::new(),
+            };
         }
         let cheapest_entry = |kind: usize| {
-            let (setups, rate, tolls) = (&self.kinds[kind].setups[class * classes..], prices.rates[kind], &prices.tolls[kind]);
+            let (setups, rate, tolls) =
+                (&self.kinds[kind].setups[class * classes..], prices.rates[kind], &prices.tolls[kind]);
             let others = self.kinds[kind].classes.iter().filter(|&&from| from != class);
             let from = others.min_by_key(|&&from| rate * i64::from(setups[from]) + tolls[from]);
-            let (later, first) = (from.map_or(NO_ENTRY, |&from| self.entry(prices, kind, from, class)), self.first_entry(prices, kind, class));
+            let (later, first) = (
+                from.map_or(NO_ENTRY, |&from| self.entry(prices, kind, from, class)),
+                self.first_entry(prices, kind, class),
+            );
             if later.cost < first.cost { later } else { first }
         };
         let mut entries: Vec<_> = able.map(cheapest_entry).collect();
@@ -220,8 +251,12 @@ impl<'a> Tree<'a> {
         let (jobs, mut spread) = (instance.jobs_of(class as u32), vec![0; self.kinds.len()]);
         for &job in jobs {
             let times = entries.iter().map(|entry| (instance.row(job)[self.kinds[entry.kind].column], entry.kind));
-            let units = times.filter(|time| time.0 <= self.ceiling).map(|(time, kind)| (if self.unit > 1 { time / self.unit } else { time }, kind));
-            let Some((time, kind)) = units.min_by_key(|&(time, kind)| time * prices.rates[kind]) else { return Options::default() };
+            let units = times
+                .filter(|time| time.0 <= self.ceiling)
+                .map(|(time, kind)| (if self.unit > 1 { time / self.unit } else { time }, kind));
+            let Some((time, kind)) = units.min_by_key(|&(time, kind)| time * prices.rates[kind]) else {
+                return Options::default();
+            };
             spread[kind] += time;
         }
         let work: i64 = spread.iter().zip(&prices.rates).map(|(time, rate)| time * rate).sum();
@@ -230,30 +265,36 @@ impl<'a> Tree<'a> {
         let rest = |own: &Entry| {
             let other = entries.iter().find(|other| other.kind != own.kind || self.kinds[own.kind].machines.len() > 1);
             let repeated = repeats(entries[0], 2);
-            let shared = other.map(|&other| Rest { cost: work + other.cost + repeated.0.cost * repeated.1, kind: own.kind, other: Some(other), repeated });
+            let shared = other.map(|&other| Rest {
+                cost: work + other.cost + repeated.0.cost * repeated.1,
+                kind: own.kind,
+                other: Some(other),
+                repeated,
+            });
             alone(own.kind, repeats(*own, 1)).into_iter().chain(shared).min_by_key(|rest| rest.cost)
         };
         Options { by_kind: entries.iter().filter_map(rest).collect(), spread }
     }
 
     fn climb(&mut self, prices: &Prices) {
-        let rate_stride = tune("RS", 0.02);
         self.ascent.advance();
         let (kinds, states) = (self.kinds.len(), self.tolls[0].len());
         for (number, kind) in self.kinds.iter().enumerate() {
             let excess = (prices.loads[number] * self.unit) as f64 - self.room(kind, self.bound) as f64;
-            self.rates[number] *= 1.0 + rate_stride * self.ascent.shift(number, excess / self.bound.max(1) as f64);
+            self.rates[number] *= 1.0 + RATE_STRIDE * self.ascent.shift(number, excess / self.bound.max(1) as f64);
         }
         let sum: f64 = self.rates.iter().zip(&self.kinds).map(|(rate, kind)| rate * kind.machines.len() as f64).sum();
         self.rates.iter_mut().for_each(|rate| *rate *= self.instance.machines.len() as f64 / sum);
-        let own = tune("OWN", 0.5);
         for state in 0..states {
             let price = |kind: usize| kinds + kind * states + state;
             let surplus: i64 = prices.surplus.iter().map(|surplus| surplus[state]).sum();
-            let common = (self.tolls[kinds][state] + self.toll_stride * self.ascent.shift(price(kinds), surplus as f64)).max(0.0);
+            let common = (self.tolls[kinds][state]
+                + self.toll_stride * self.ascent.shift(price(kinds), surplus as f64))
+            .max(0.0);
             self.tolls[kinds][state] = common;
             for kind in 0..kinds {
-                let shift = own * self.toll_stride * self.ascent.shift(price(kind), prices.surplus[kind][state] as f64);
+                let shift =
+                    OWN_STRIDE * self.toll_stride * self.ascent.shift(price(kind), prices.surplus[kind][state] as f64);
                 self.tolls[kind][state] = (self.tolls[kind][state] + shift).max(-common);
             }
         }
@@ -286,8 +327,17 @@ impl Kind {
         let into = |to| all.clone().map(move |from| (table.get(from, to) / unit).min(MOST_UNITS) as i32);
         Self {
             setups: all.clone().flat_map(into).collect(),
-            classes: all.clone().filter(|&class| times(class).any(|time| time <= room)).map(|class| class as usize).collect(),
-            alone: all.clone().map(|class| Some(times(class).fold(0, Time::saturating_add)).filter(|&sum| sum <= room).map(|sum| sum / unit)).collect(),
+            classes: all
+                .clone()
+                .filter(|&class| times(class).any(|time| time <= room))
+                .map(|class| class as usize)
+                .collect(),
+            alone: all
+                .clone()
+                .map(|class| {
+                    Some(times(class).fold(0, Time::saturating_add)).filter(|&sum| sum <= room).map(|sum| sum / unit)
+                })
+                .collect(),
             machines,
             column,
         }

@@ -59,14 +59,19 @@ struct Filling<'a> {
 
 impl<'a> Filling<'a> {
     fn new(instance: &'a Instance, rates: &'a Rates, target: Time) -> Self {
-        let lines = instance.machines.iter().map(|machine| Line { runs: Vec::new(), end: machine.ready, latest: machine.loaded });
+        let lines = instance.machines.iter().map(|machine| Line {
+            runs: Vec::new(),
+            end: machine.ready,
+            latest: machine.loaded,
+        });
         let shortlist = Shortlist::new(instance);
         Self { instance, rates, target, lines: lines.collect(), shortlist, machines: Vec::new(), sums: Vec::new() }
     }
 
     /// The setup time that the class adds at its best place on a machine, and that place.
     fn best_place(&self, machine: usize, class: u32) -> (Time, usize) {
-        let (line, table, loaded) = (&self.lines[machine], self.instance.table(machine), self.instance.machines[machine].loaded);
+        let (line, table, loaded) =
+            (&self.lines[machine], self.instance.table(machine), self.instance.machines[machine].loaded);
         let added = |place: usize| {
             let before = place.checked_sub(1).map_or(loaded, |place| line.runs[place].0);
             let onward = line.runs.get(place).map_or(0, |next| table.get(class, next.0) - table.get(before, next.0));
@@ -86,7 +91,8 @@ impl<'a> Filling<'a> {
             let least = if may_split { next..next + 1 } else { next..jobs.len() };
             instance.sum_rows(&jobs[least.clone()], &mut self.sums);
             self.shortlist.fill(class, &self.sums, &mut self.machines);
-            let share = if may_split { left.max(1) as f64 / instance.shortest[jobs[next] as usize].max(1) as f64 } else { 1.0 };
+            let share =
+                if may_split { left.max(1) as f64 / instance.shortest[jobs[next] as usize].max(1) as f64 } else { 1.0 };
             let choice = |&machine: &usize| {
                 let column = instance.machines[machine].column;
                 let time = Some(self.sums[column]).filter(|&time| time < NEVER)?;

@@ -27,7 +27,13 @@ pub(super) fn plans(instance: &Instance, rates: &Rates) -> impl Iterator<Item = 
     })
 }
 
-fn batches<'a>(instance: &Instance, jobs: &'a [u32], date: impl Fn(u32) -> Time, window: Time, most: Time) -> Vec<&'a [u32]> {
+fn batches<'a>(
+    instance: &Instance,
+    jobs: &'a [u32],
+    date: impl Fn(u32) -> Time,
+    window: Time,
+    most: Time,
+) -> Vec<&'a [u32]> {
     let mut batches = Vec::new();
     for mut rest in jobs.chunk_by(|&a, &b| instance.class(a) == instance.class(b)) {
         while let Some(&first) = rest.first() {
@@ -68,7 +74,9 @@ fn dispatch(instance: &Instance, rates: &Rates, batches: &[&[u32]]) -> Plan {
             pending.extend([second, first]);
             continue;
         };
-        let after = batch.iter().fold(states[machine], |(state, free), &job| (class, instance.end_after(machine, state, free, job)));
+        let after = batch
+            .iter()
+            .fold(states[machine], |(state, free), &job| (class, instance.end_after(machine, state, free, job)));
         shortlist.update(instance, machine, states[machine], after);
         states[machine] = after;
         plan[machine].extend(batch);

@@ -12,5 +12,7 @@ pub(super) fn greedy(instance: &Instance, rates: &Rates, bound: Time) -> (Value,
     let mut undated = campaigns::plan(instance, rates, bound);
     plan::sort_runs(instance, &mut undated);
     let valued = |plan| (Value::of(instance, &plan).expect("the rules place each job where it can run"), plan);
-    dispatch::plans(instance, rates).map(valued).fold(valued(undated), |best, next| if next.0 < best.0 { next } else { best })
+    dispatch::plans(instance, rates)
+        .map(valued)
+        .fold(valued(undated), |best, next| if next.0 < best.0 { next } else { best })
 }

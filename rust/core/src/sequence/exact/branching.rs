@@ -135,7 +135,8 @@ impl<'a> Branching<'a> {
         }
         self.question = question;
         for machine in (1..self.worth_after.len()).rev() {
-            self.worth_after[machine - 1] = self.worth_after[machine] + self.rates.worth_of(self.instance, machine, question.makespan);
+            self.worth_after[machine - 1] =
+                self.worth_after[machine] + self.rates.worth_of(self.instance, machine, question.makespan);
         }
         self.done = Key::from_elem(0, self.order.len().div_ceil(64));
         self.begun = vec![0; self.instance.class_count()];
@@ -162,11 +163,20 @@ impl<'a> Branching<'a> {
         if self.is_done(job) || class != node.state && self.is_bound(node) {
             return None;
         }
-        let free = Some(instance.end_after(node.machine, node.state, node.free, job)).filter(|&end| end <= self.question.makespan)?;
+        let free = Some(instance.end_after(node.machine, node.state, node.free, job))
+            .filter(|&end| end <= self.question.makespan)?;
         let tardiness = node.tardiness + instance.dates_of(job).tardiness(free);
         let entry = if self.begun[class as usize] == 0 { self.entry_costs[class as usize] } else { 0 };
         let cost = node.cost - self.costs[job as usize] - entry;
-        (tardiness <= self.question.tardiness).then_some(Node { state: class, free, tardiness, cost, job: Some(job), branch: 0, ..*node })
+        (tardiness <= self.question.tardiness).then_some(Node {
+            state: class,
+            free,
+            tardiness,
+            cost,
+            job: Some(job),
+            branch: 0,
+            ..*node
+        })
     }
 
     fn next_machine(&self, node: &Node) -> Option<Node> {
@@ -205,7 +215,9 @@ impl<'a> Branching<'a> {
 
     fn has_failed(&self, node: &Node) -> bool {
         let failures = self.failures.get(&self.key(node));
-        failures.is_some_and(|failures| failures.iter().any(|&(free, tardiness)| free <= node.free && tardiness <= node.tardiness))
+        failures.is_some_and(|failures| {
+            failures.iter().any(|&(free, tardiness)| free <= node.free && tardiness <= node.tardiness)
+        })
     }
 
     fn remember(&mut self, node: &Node) {
@@ -215,7 +227,8 @@ impl<'a> Branching<'a> {
             let before = failures.len();
             failures.retain(|&mut (free, tardiness)| free < node.free || tardiness < node.tardiness);
             failures.push((node.free, node.tardiness));
-            self.words += 8 * failures.len().saturating_sub(before) + (self.failures.len() - known) * (12 + self.done.len());
+            self.words +=
+                8 * failures.len().saturating_sub(before) + (self.failures.len() - known) * (12 + self.done.len());
         }
     }
 

@@ -91,13 +91,18 @@ impl Family {
 
     /// All unions of one of these with one of the other's that shares no job, unless the run is halted.
     fn joined(&self, other: &Self, meter: &mut Meter) -> Option<Self> {
-        let disjoint: [u64; 64] = std::array::from_fn(|low| (0..64).filter(|bit| bit & low == 0).map(|bit| 1 << bit).sum());
+        let disjoint: [u64; 64] =
+            std::array::from_fn(|low| (0..64).filter(|bit| bit & low == 0).map(|bit| 1 << bit).sum());
         let mut words = vec![0; self.0.len()];
         for (high, &own) in self.0.iter().enumerate().filter(|(_, own)| **own != 0) {
             let (free, mut part, mut steps) = (!high & (words.len() - 1), 0, 0);
             loop {
                 if other.0[part] != 0 {
-                    let (few, many) = if own.count_ones() < other.0[part].count_ones() { (own, other.0[part]) } else { (other.0[part], own) };
+                    let (few, many) = if own.count_ones() < other.0[part].count_ones() {
+                        (own, other.0[part])
+                    } else {
+                        (other.0[part], own)
+                    };
                     let mut lows = few;
                     while lows != 0 {
                         let low = lows.trailing_zeros() as usize;
@@ -131,17 +136,27 @@ pub(in crate::sequence) struct Subsets<'a> {
 
 impl<'a> Subsets<'a> {
     pub fn new(instance: &'a Instance) -> Option<Self> {
-        let has_whole = (0..instance.class_count()).any(|class| instance.whole[class] && instance.jobs_of(class as u32).len() > 1);
+        let has_whole =
+            (0..instance.class_count()).any(|class| instance.whole[class] && instance.jobs_of(class as u32).len() > 1);
         let is_small = instance.jobs() <= MOST_JOBS && instance.machines.len() <= MOST_MACHINES;
         let jobs = (0..instance.jobs() as u32).collect();
-        (is_small && !has_whole).then(|| Self { instance, jobs, sets: vec![vec![(0, 0)]], table: Table::new(), has_given_up: false, bound: 0, plan: None })
+        (is_small && !has_whole).then(|| Self {
+            instance,
+            jobs,
+            sets: vec![vec![(0, 0)]],
+            table: Table::new(),
+            has_given_up: false,
+            bound: 0,
+            plan: None,
+        })
     }
 
     /// Finds a plan that ends by the ceiling, which must never rise, or proves that there is none.
     pub fn work(&mut self, ceiling: Time, meter: &mut Meter) {
         while self.sets.len() <= self.instance.machines.len() {
             let (machine, set) = (self.sets.len() - 1, self.table.starts.len());
-            let is_repeat = set == 1 && machine > 0 && self.instance.machines[machine] == self.instance.machines[machine - 1];
+            let is_repeat =
+                set == 1 && machine > 0 && self.instance.machines[machine] == self.instance.machines[machine - 1];
             if is_repeat {
                 self.sets[machine] = self.sets[machine - 1].clone();
             }
@@ -153,7 +168,8 @@ impl<'a> Subsets<'a> {
             let (size, end) = (set.count_ones() as usize, self.table.grow(self.instance, machine, &self.jobs, ceiling));
             if let Some(end) = end {
                 self.sets[machine].push((set as u32, end));
-                self.has_given_up = self.table.ends.len() > MOST_ENTRIES || self.sets.iter().map(Vec::len).sum::<usize>() > MOST_SETS;
+                self.has_given_up =
+                    self.table.ends.len() > MOST_ENTRIES || self.sets.iter().map(Vec::len).sum::<usize>() > MOST_SETS;
             }
             if self.has_given_up || !meter.spend(5 * size + end.map_or(0, |_| 3 * size * size)) {
                 return;
@@ -168,7 +184,10 @@ impl<'a> Subsets<'a> {
                     None => self.bound = guess + 1,
                     Some(sets) => {
                         let jobs = |set| members(set).map(|job| job as u32).collect::<Vec<_>>();
-                        let orders = sets.into_iter().enumerate().map(|(machine, set)| Table::order(self.instance, machine, &jobs(set), guess));
+                        let orders = sets
+                            .into_iter()
+                            .enumerate()
+                            .map(|(machine, set)| Table::order(self.instance, machine, &jobs(set), guess));
                         (self.plan, high) = (Some(orders.collect()), guess - 1);
                     }
                 }
@@ -189,7 +208,9 @@ impl<'a> Subsets<'a> {
         let (mut left, mut chosen) = ((1 << jobs) - 1, vec![0; last + 1]);
         for machine in (0..=last).rev() {
             let mut fitting = self.sets[machine].iter().filter(|set| set.1 <= guess).map(|set| set.0 as usize);
-            let Some(set) = fitting.find(|&set| set & left == set && before[machine].has(left ^ set)) else { return Some(None) };
+            let Some(set) = fitting.find(|&set| set & left == set && before[machine].has(left ^ set)) else {
+                return Some(None);
+            };
             (chosen[machine], left) = (set, left ^ set);
         }
         Some(Some(chosen))

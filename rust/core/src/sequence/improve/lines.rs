@@ -55,7 +55,8 @@ pub(super) struct Lines<'a> {
 impl<'a> Lines<'a> {
     pub fn new(instance: &'a Instance, plan: &Plan) -> Self {
         let (lines, store) = (vec![Line::default(); plan.len()], plan.concat());
-        let mut own = Self { instance, lines, stored: store.len(), store, touched: Vec::new(), before: Vec::new(), steps: 0 };
+        let mut own =
+            Self { instance, lines, stored: store.len(), store, touched: Vec::new(), before: Vec::new(), steps: 0 };
         let mut first = 0;
         for (machine, jobs) in plan.iter().enumerate() {
             for run in jobs.chunk_by(|&a, &b| instance.class(a) == instance.class(b)) {
@@ -69,7 +70,10 @@ impl<'a> Lines<'a> {
     }
 
     pub fn plan(&self) -> Plan {
-        self.lines.iter().map(|line| line.slots.iter().flat_map(|slot| self.jobs(slot.batch)).copied().collect()).collect()
+        self.lines
+            .iter()
+            .map(|line| line.slots.iter().flat_map(|slot| self.jobs(slot.batch)).copied().collect())
+            .collect()
     }
 
     #[inline]
@@ -90,7 +94,9 @@ impl<'a> Lines<'a> {
     /// A machine's state before this place.
     #[inline]
     pub fn state_at(&self, machine: usize, place: usize) -> u32 {
-        place.checked_sub(1).map_or(self.instance.machines[machine].loaded, |place| self.lines[machine].slots[place].batch.class)
+        place
+            .checked_sub(1)
+            .map_or(self.instance.machines[machine].loaded, |place| self.lines[machine].slots[place].batch.class)
     }
 
     /// Takes the first `len` jobs out of the batch at a place.
@@ -143,7 +149,8 @@ impl<'a> Lines<'a> {
                 self.steps += 30 + joined.batch.len as usize / 8;
             }
         }
-        line.end = if line.slots.is_empty() { 0 } else { self.instance.machines[machine].ready + line.work + line.setups };
+        line.end =
+            if line.slots.is_empty() { 0 } else { self.instance.machines[machine].ready + line.work + line.setups };
         self.steps += 25 + line.slots.len() / 4;
     }
 

@@ -7,19 +7,34 @@ use super::lines::{Batch, Line, Lines};
 use super::pressure::Pressure;
 use super::{Aim, Orders, Search, falling};
 use crate::cooling::Cooling;
-use crate::sequence::{Instance, NEVER, Plan, Time, tune};
+use crate::sequence::{Instance, NEVER, Plan, Time};
 use crate::{Meter, Random};
 
 /// With more machines than this, a batch is tried on a sample of them.
 const MOST_MACHINES: usize = 128;
 const SAMPLE: usize = 32;
 /// Rounds between changes of the pressure.
-const PERIOD: usize = 256;
+const PERIOD: usize = 128;
 /// How often a batch may be cut to fit in one round.
 const MOST_CUTS: usize = 3;
-
-#[derive(Clone, Copy, Default)]
-struct P { most: usize, string: usize, tries: usize, crowded: usize, part: usize, blink: usize, full: usize, cut: usize, near: usize, sort: usize, period: usize, singles: usize, block: usize }
+/// The temperature at the start and the end of a cycle, in typical moves.
+const TEMPERATURES: (f64, f64) = (0.7, 0.2);
+/// A round takes out at most so many batches, and so many in a row.
+const MOST_TAKEN: usize = 7;
+const LONGEST_STRING: usize = 3;
+/// About how many machines are looked at for the next string.
+const TRIES: usize = 10;
+/// Chances in a hundred: that a round swaps two stretches of a machine instead; that it begins on a machine above the
+/// target; that it takes only part of a run; that this is one job; that a batch is tried even where it can pay only as
+/// a flush; and that it is cut to fit.
+const EXCHANGE: usize = 12;
+const CROWDED: usize = 10;
+const PART: usize = 50;
+const SINGLE: usize = 50;
+const THOROUGH: usize = 20;
+const CUT: usize = 50;
+/// One place in so many is overlooked, or a batch would too often go straight back.
+const BLINK: usize = 32;
 
 pub(in crate::sequence) struct Rebuild<'a> {
     instance: &'a Instance,
@@ -38,13 +53,12 @@ pub(in crate::sequence) struct Rebuild<'a> {
     sums: Vec<Time>,
     rounds: usize,
     record: Option<Plan>,
-    p: P,
-    unit: f64,
+    /// The size of a typical move, as of the start of this spell of work.
+    typical: f64,
 }
 
 impl<'a> Search<'a> for Rebuild<'a> {
     fn new(instance: &'a Instance, plan: &Plan, seed: u64) -> Self {
-        let t = |name, default: usize| tune(name, default as f64) as usize;
         Self {
             instance,
             lines: Lines::new(instance, plan),
@@ -58,8 +72,7 @@ impl<'a> Search<'a> for Rebuild<'a> {
             sums: Vec::new(),
             rounds: 0,
             record: None,
-            unit: 0.0,
-            p: P { most: t("KMOST", 6), string: t("STRING", 3), tries: t("TRIES", 10), crowded: t("CROWD", 10), part: t("PART", 50), blink: t("BLINK", 3), full: t("FULL", 20), cut: t("CUT", 50), near: t("NEAR", 1), sort: t("SORT", 1), period: t("PERIOD", 64), singles: t("SINGLES", 50), block: t("BLOCK", 20) },
+            typical: 0.0,
         }
     }
 
@@ -72,21 +85,22 @@ impl<'a> Search<'a> for Rebuild<'a> {
     }
 
     fn energy(&self) -> f64 {
-        let cost = |(line, rate): (&Line, &f64)| rate * (line.work + line.setups) as f64 + 2.0 * (line.end - self.pressure.target).max(0) as f64;
+        let cost = |(line, rate): (&Line, &f64)| {
+            rate * (line.work + line.setups) as f64 + 2.0 * (line.end - self.pressure.target).max(0) as f64
+        };
         self.lines.lines.iter().zip(&self.rates).map(cost).sum()
     }
 
     fn work(&mut self, orders: Orders, meter: &mut Meter) {
         let (instance, is_saving) = (self.instance, orders.aim == Aim::Setups);
-        let mix = tune("MIX", 0.5);
         for (rate, machine) in self.rates.iter_mut().zip(&instance.machines) {
-            *rate = if is_saving { 1.0 } else { 1.0 - mix + mix * orders.rates.of(machine.column) };
+            *rate = if is_saving { 1.0 } else { orders.rates.of(machine.column).midpoint(1.0) };
         }
         self.work_share = if is_saving { 0.05 } else { 1.0 };
         self.setups = self.lines.lines.iter().map(|line| line.setups).sum();
         self.aim_at(orders.best.makespan - if is_saving { 0 } else { instance.grain });
-        let cooling = Cooling::at(self.scale() * falling((tune("HOT", 0.7) * orders.heat, tune("COLD", 0.2)), orders.phase));
-        self.unit = self.scale();
+        self.typical = self.scale();
+        let cooling = Cooling::at(self.typical * falling((TEMPERATURES.0 * orders.heat, TEMPERATURES.1), orders.phase));
         let mut least_setups = orders.best.setups;
         while meter.spend(std::mem::take(&mut self.lines.steps) + 150) {
             if self.late_machines == 0 && (!is_saving || self.setups < least_setups) {
@@ -97,7 +111,7 @@ impl<'a> Search<'a> for Rebuild<'a> {
                 }
             }
             self.rounds += 1;
-            if self.rounds.is_multiple_of(self.p.period.max(self.rates.len() / 8)) {
+            if self.rounds.is_multiple_of(PERIOD.max(self.rates.len() / 8)) {
                 self.pressure.adapt(self.lines.lines.iter().map(|line| line.end));
                 self.lines.steps += 3 * self.rates.len();
             }
@@ -111,12 +125,12 @@ impl<'a> Search<'a> for Rebuild<'a> {
 }
 
 impl Rebuild<'_> {
-    /// The size of a typical move: mostly a setup.
+    /// The size of a typical move: a setup, and part of a job.
     fn scale(&self) -> f64 {
         let lines = &self.lines.lines;
         let runs = lines.iter().map(|line| line.slots.len()).sum::<usize>().max(1);
         let job = lines.iter().map(|line| line.work as f64).sum::<f64>() / self.instance.jobs() as f64;
-        self.setups as f64 / runs as f64 + tune("JOB", 0.3) * job
+        self.setups as f64 / runs as f64 + 0.3 * job
     }
 
     fn aim_at(&mut self, target: Time) {
@@ -129,17 +143,20 @@ impl Rebuild<'_> {
     }
 
     fn cost(&self, machine: usize, line: &Line) -> f64 {
-        self.rates[machine] * (line.setups as f64 + self.work_share * line.work as f64) + self.pressure.charge(machine, line.end)
+        self.rates[machine] * (line.setups as f64 + self.work_share * line.work as f64)
+            + self.pressure.charge(machine, line.end)
     }
 
     fn rise(&self) -> f64 {
         let changes = self.lines.touched.iter().zip(&self.lines.before);
-        changes.map(|(&machine, before)| self.cost(machine, &self.lines.lines[machine]) - self.cost(machine, before)).sum()
+        changes
+            .map(|(&machine, before)| self.cost(machine, &self.lines.lines[machine]) - self.cost(machine, before))
+            .sum()
     }
 
     fn round(&mut self, cooling: &Cooling) {
         let allowed = cooling.allowance(&mut self.random);
-        if self.instance.tables[0].is_table() && self.chance(self.p.block) {
+        if self.instance.tables[0].is_table() && self.chance(EXCHANGE) {
             let machine = self.random.below(self.rates.len());
             let Some(cuts) = self.best_exchange(machine) else { return };
             self.lines.exchange(machine, cuts);
@@ -149,7 +166,7 @@ impl Rebuild<'_> {
         let mut cuts = 0;
         while !self.pool.is_empty() {
             // Putting back seldom lowers the cost, so a round that is already too dear is given up.
-            if self.p.sort > 0 && self.rise() > allowed + (self.p.sort - 1) as f64 * self.unit {
+            if self.rise() > allowed + self.typical {
                 self.pool.clear();
                 return self.lines.undo();
             }
@@ -173,7 +190,8 @@ impl Rebuild<'_> {
         let (slots, table) = (&self.lines.lines[machine].slots, self.instance.table(machine));
         let first = self.random.below(slots.len());
         let (state, end) = (self.lines.state_at(machine, first), slots.len().min(first + REACH));
-        let into = |from: u32, place: usize| slots.get(place).map_or(0, |slot| table.get(from, slot.batch.class) - slot.entry);
+        let into =
+            |from: u32, place: usize| slots.get(place).map_or(0, |slot| table.get(from, slot.batch.class) - slot.entry);
         let mut steps = 3 * (end - first);
         // The second stretch comes first, so it should follow the state cheaply.
         let mut nearest = [(NEVER, 0); 3];
@@ -202,12 +220,13 @@ impl Rebuild<'_> {
     /// Takes out a string of runs, and further strings from where the jobs already out would fit well.
     fn take_out(&mut self) {
         let machines = self.rates.len();
-        let is_crowded = !self.pressure.crowded.is_empty() && self.chance(self.p.crowded);
-        let mut machine = if is_crowded { self.random.pick(&self.pressure.crowded) } else { self.random.below(machines) };
+        let is_crowded = !self.pressure.crowded.is_empty() && self.chance(CROWDED);
+        let mut machine =
+            if is_crowded { self.random.pick(&self.pressure.crowded) } else { self.random.below(machines) };
         let mut place = self.random.below(self.lines.lines[machine].slots.len());
-        let wanted = 2 + self.random.below(self.p.most);
+        let wanted = 2 + self.random.below(MOST_TAKEN - 1);
         for _ in 0..wanted {
-            for _ in 0..(1 + self.random.below(self.p.string)).min(wanted - self.pool.len()) {
+            for _ in 0..(1 + self.random.below(LONGEST_STRING)).min(wanted - self.pool.len()) {
                 place += usize::from(self.take_at(machine, place));
                 if self.pool.len() >= wanted {
                     return;
@@ -221,8 +240,8 @@ impl Rebuild<'_> {
     fn take_at(&mut self, machine: usize, place: usize) -> bool {
         let Some(batch) = self.lines.lines[machine].slots.get(place).map(|slot| slot.batch) else { return false };
         let mut len = batch.len;
-        if len > 1 && !self.instance.whole[batch.class as usize] && self.chance(self.p.part) {
-            let most = if self.chance(self.p.singles) { 1 } else { len as usize - 1 };
+        if len > 1 && !self.instance.whole[batch.class as usize] && self.chance(PART) {
+            let most = if self.chance(SINGLE) { 1 } else { len as usize - 1 };
             len = 1 + self.random.below(most) as u32;
             self.shuffle(batch, len);
         }
@@ -248,7 +267,7 @@ impl Rebuild<'_> {
         }
         let batch = self.random.pick(&self.pool);
         let job = self.lines.jobs(batch)[0];
-        for _ in 0..1 + self.random.below(self.p.tries.min(machines)) + self.p.tries.min(machines) / 2 {
+        for _ in 0..1 + self.random.below(TRIES.min(machines)) + TRIES.min(machines) / 2 {
             let machine = self.random.below(machines);
             let cost = self.rates[machine] * self.instance.duration(job, machine) as f64;
             if cost < best.0 {
@@ -258,10 +277,14 @@ impl Rebuild<'_> {
         let (machine, table) = (best.1, self.instance.table(best.1));
         let places = self.lines.lines[machine].slots.len();
         let mut nearest = (NEVER, 0);
-        for _ in 0..1 + self.random.below((places * self.p.near).min(64)) {
+        for _ in 0..1 + self.random.below(places.min(64)) {
             let place = self.random.below(places);
             let class = self.lines.lines[machine].slots.get(place).map(|slot| slot.batch.class);
-            let time = if class == Some(batch.class) { 0 } else { table.get(self.lines.state_at(machine, place), batch.class) };
+            let time = if class == Some(batch.class) {
+                0
+            } else {
+                table.get(self.lines.state_at(machine, place), batch.class)
+            };
             nearest = nearest.min((time, place));
             self.lines.steps += 8;
         }
@@ -272,15 +295,21 @@ impl Rebuild<'_> {
     fn put_back(&mut self, batch: Batch, cuts: &mut usize) {
         let instance = self.instance;
         let (mut sums, jobs) = (std::mem::take(&mut self.sums), self.lines.jobs(batch));
-        let times = if let [job] = *jobs { instance.row(job) } else { instance.sum_rows(jobs, &mut sums); &sums };
+        let times = if let [job] = *jobs {
+            instance.row(job)
+        } else {
+            instance.sum_rows(jobs, &mut sums);
+            &sums
+        };
         self.lines.steps += 30 + batch.len as usize * (4 + instance.columns);
         let best = self.best_place(batch, times);
         self.sums = sums;
         let Some(Place { machine, place, work, end }) = best else {
             unreachable!("a batch fits the machine that it came from, which is always tried")
         };
-        let may_cut = end > self.pressure.target && batch.len > 1 && *cuts < MOST_CUTS && !instance.whole[batch.class as usize];
-        if may_cut && self.chance(self.p.cut) {
+        let may_cut =
+            end > self.pressure.target && batch.len > 1 && *cuts < MOST_CUTS && !instance.whole[batch.class as usize];
+        if may_cut && self.chance(CUT) {
             let (part, rest) = self.cut(batch, machine, self.pressure.target - (end - work));
             if part.len > 0 {
                 *cuts += 1;
@@ -311,7 +340,7 @@ impl Rebuild<'_> {
         for at in 0..self.lines.touched.len() {
             self.try_machine(self.lines.touched[at], batch.class, times, true, &mut best);
         }
-        let is_thorough = self.instance.may_split(batch.class) && self.chance(self.p.full);
+        let is_thorough = self.instance.may_split(batch.class) && self.chance(THOROUGH);
         let (first, count) = (self.random.below(machines), if machines > MOST_MACHINES { SAMPLE } else { machines });
         for machine in (first..machines).chain(0..first).take(count) {
             self.try_machine(machine, batch.class, times, is_thorough, &mut best);
@@ -321,7 +350,14 @@ impl Rebuild<'_> {
     }
 
     #[inline(always)]
-    fn try_machine(&mut self, machine: usize, class: u32, times: &[Time], is_thorough: bool, best: &mut (f64, Option<Place>)) {
+    fn try_machine(
+        &mut self,
+        machine: usize,
+        class: u32,
+        times: &[Time],
+        is_thorough: bool,
+        best: &mut (f64, Option<Place>),
+    ) {
         let (own, line) = (&self.instance.machines[machine], &self.lines.lines[machine]);
         let (work, rate) = (times[own.column], self.rates[machine]);
         let base = rate * self.work_share * work as f64;
@@ -334,12 +370,11 @@ impl Rebuild<'_> {
             return;
         }
         let (table, mut state) = (&self.instance.tables[own.table], own.loaded);
-        // One place in some is overlooked, or a batch would too often go straight back.
-        let skipped = self.random.below(100 / self.p.blink);
+        let skipped = self.random.below(BLINK + 1);
         let mut least = (NEVER, 0);
         for (place, slot) in line.slots.iter().enumerate() {
             let added = table.get(state, class) + table.get(class, slot.batch.class) - slot.entry;
-            if added < least.0 && place % 32 != skipped {
+            if added < least.0 && place % BLINK != skipped {
                 least = (added, place);
             }
             state = slot.batch.class;

@@ -7,11 +7,26 @@ use super::pressure::Pressure;
 use super::timeline::{Piece, Timelines, Totals};
 use super::{Aim, Orders, Search, falling};
 use crate::cooling::Cooling;
-use crate::sequence::{Instance, NEVER, Plan, Time, tune};
+use crate::sequence::{Instance, NEVER, Plan, Time};
 use crate::{Meter, Random};
 
 /// Moves between changes of the pressure.
 const PERIOD: usize = 4096;
+/// At the start and the end of a cycle: the temperature for each aim, in jobs of mean length, and what a tick of busy
+/// time counts beside one of tardiness.
+const TARDINESS_HEAT: (f64, f64) = (7.0, 0.015);
+const MAKESPAN_HEAT: (f64, f64) = (0.3, 0.03);
+const SETUPS_HEAT: (f64, f64) = (0.1, 0.01);
+const BUSY_CHARGE: (f64, f64) = (3.0, 0.01);
+/// Chances in a hundred that a piece is one job, the part of a run to one side of it, or a run. The rest are longer.
+const PIECES: [usize; 3] = [20, 20, 40];
+/// Chances in a hundred that a piece goes beside another job of its class; failing that, a few places along; and that it
+/// is swapped for what is there.
+const TO_KIN: usize = 12;
+const NEARBY: usize = 20;
+const SWAP: usize = 25;
+/// The most places of which the one with the least setup is picked.
+const PLACES: usize = 5;
 
 /// What a unit of each total adds to the energy.
 #[derive(Clone, Copy, Default)]
@@ -51,13 +66,16 @@ pub(in crate::sequence) struct Shift<'a> {
     /// Whether it stresses jobs at all, and how often it has in this cycle.
     stresses: (bool, usize),
     scratch: [Vec<u32>; 2],
-    p: [usize; 8],
 }
 
 impl<'a> Search<'a> for Shift<'a> {
     fn new(instance: &'a Instance, plan: &Plan, seed: u64) -> Self {
-        let weights: Vec<_> = instance.dates.iter().filter(|dates| dates.due < NEVER && dates.weight > 0).map(|dates| dates.weight as f64).collect();
-        let t = |name, default: usize| tune(name, default as f64) as usize;
+        let weights: Vec<_> = instance
+            .dates
+            .iter()
+            .filter(|dates| dates.due < NEVER && dates.weight > 0)
+            .map(|dates| dates.weight as f64)
+            .collect();
         Self {
             instance,
             timelines: Timelines::new(instance, plan),
@@ -70,11 +88,16 @@ impl<'a> Search<'a> for Shift<'a> {
             tardiness: 0.0,
             setups: 0,
             later: (0, 0),
-            record: Record { plan: plan.clone(), value: (0.0, 0, 0), changed: Vec::new(), is_changed: vec![false; plan.len()], is_new: false },
+            record: Record {
+                plan: plan.clone(),
+                value: (0.0, 0, 0),
+                changed: Vec::new(),
+                is_changed: vec![false; plan.len()],
+                is_new: false,
+            },
             moves: 0,
-            stresses: (seed % 2 == 1 || tune("ALL", 0.0) > 0.0, 0),
+            stresses: (seed % 2 == 1, 0),
             scratch: Default::default(),
-            p: [t("ONE", 30), t("HALF", 25), t("RUN", 30), t("SAME", 35), t("LOCAL", 25), t("SWAP", 25), t("NT", 3), t("SPER", PERIOD)],
         }
     }
 
@@ -108,18 +131,20 @@ impl<'a> Search<'a> for Shift<'a> {
         self.set_record((orders.best.tardiness as f64, orders.best.makespan, orders.best.setups), orders.aim);
         let job = totals.iter().map(|totals| totals.busy as f64).sum::<f64>() / instance.jobs() as f64;
         let (temperature, charges) = match orders.aim {
-            Aim::Tardiness => ((tune("THOT", 2.0) * orders.heat, tune("TCOLD", 0.03)), Charges { busy: falling((tune("BHOT", 1.0), tune("BCOLD", 0.03)), orders.phase), ..Charges::default() }),
-            Aim::Makespan => ((tune("MHOT", 0.3) * orders.heat, tune("MCOLD", 0.03)), Charges { busy: 1.0, end: 1.0, ..Charges::default() }),
-            Aim::Setups => ((0.1, 0.01), Charges { busy: 0.05, setups: 1.0, end: 1.0, tardiness: 0.0 }),
+            Aim::Tardiness => {
+                (TARDINESS_HEAT, Charges { busy: falling(BUSY_CHARGE, orders.phase), ..Charges::default() })
+            }
+            Aim::Makespan => (MAKESPAN_HEAT, Charges { busy: 1.0, end: 1.0, ..Charges::default() }),
+            Aim::Setups => (SETUPS_HEAT, Charges { busy: 0.05, setups: 1.0, end: 1.0, tardiness: 0.0 }),
         };
         if orders.aim == Aim::Tardiness {
             self.strictness = 1.0;
         }
         self.charges = Charges { tardiness: self.strictness / self.mean_weight, ..charges };
-        let cooling = Cooling::at(job * falling(temperature, orders.phase));
+        let cooling = Cooling::at(job * falling((temperature.0 * orders.heat, temperature.1), orders.phase));
         while meter.spend(std::mem::take(&mut self.timelines.steps) + 60) {
             self.moves += 1;
-            if orders.aim != Aim::Tardiness && self.moves.is_multiple_of(self.p[7].max(machines.len())) {
+            if orders.aim != Aim::Tardiness && self.moves.is_multiple_of(PERIOD.max(machines.len())) {
                 self.pressure.adapt(machines.clone().map(|machine| self.timelines.totals(machine).end));
                 let change = if self.tardiness > self.record.value.0 { 1.02 } else { 0.98 };
                 self.strictness = (self.strictness * change).clamp(0.2, 1000.0);
@@ -151,14 +176,16 @@ impl Shift<'_> {
     /// A long job that has sunk to the end cannot come forward by small moves. So while it is warm, every other search
     /// makes a job count for more if that holds much of the tardiness.
     fn stress(&mut self, orders: Orders) {
-        let (from, to) = (tune("SFROM", 0.15), tune("STO", 0.6));
-        if orders.aim != Aim::Tardiness || !(from..to).contains(&orders.phase) {
+        const WARM: std::ops::Range<f64> = 0.15..0.6;
+        const SHARE: f64 = 0.3;
+        const MOST: usize = 4;
+        if orders.aim != Aim::Tardiness || !WARM.contains(&orders.phase) {
             if std::mem::take(&mut self.stresses.1) > 0 {
                 self.adopt(&self.current());
             }
-        } else if self.stresses.0 && self.stresses.1 < tune("SMOST", 4.0) as usize {
+        } else if self.stresses.0 && self.stresses.1 < MOST {
             let (job, tardiness) = self.timelines.tardiest();
-            if tardiness > tune("SHARE", 0.3) * self.tardiness {
+            if tardiness > SHARE * self.tardiness {
                 self.timelines.stress(job);
                 self.stresses.1 += 1;
             }
@@ -167,7 +194,8 @@ impl Shift<'_> {
 
     fn set_record(&mut self, value: (f64, Time, Time), aim: Aim) {
         let ends = (0..self.rates.len()).map(|machine| self.timelines.totals(machine).end);
-        self.later = ends.fold((0, 0), |count, end| (count.0 + usize::from(end > value.1), count.1 + usize::from(end == value.1)));
+        self.later = ends
+            .fold((0, 0), |count, end| (count.0 + usize::from(end > value.1), count.1 + usize::from(end == value.1)));
         self.pressure.target = value.1 - if aim == Aim::Setups { 0 } else { self.instance.grain };
         self.record.value = value;
     }
@@ -206,7 +234,7 @@ impl Shift<'_> {
         if self.instance.class_count() == 1 {
             return Piece { machine, from: place, to: last.min(place + if kind < 80 { 1 } else { 2 + kind % 3 }) };
         }
-        let [one, half, run, ..] = self.p;
+        let [one, half, run] = PIECES;
         let (from, to) = match kind {
             _ if kind < one => (place, place + 1),
             _ if kind < one + half && kind % 2 == 0 => (first, place + 1),
@@ -227,11 +255,11 @@ impl Shift<'_> {
         let (machine, place) = self.place_of(job);
         let piece = self.piece_at(machine, place);
         let (kind, kin) = (self.random.below(100), instance.jobs_of(instance.class(job)));
-        let is_to_kin = kind < self.p[3] && kin.len() > 1;
+        let is_to_kin = kind < TO_KIN && kin.len() > 1;
         let (other, place) = if is_to_kin {
             let kin = self.random.pick(kin);
             self.place_of(kin)
-        } else if self.chance(self.p[4]) {
+        } else if self.chance(NEARBY) {
             let reach = 1 + self.random.below(12);
             let near = if kind % 2 == 0 { piece.from.saturating_sub(reach) } else { piece.to - 1 + reach };
             (machine, near.clamp(1, self.timelines.stops[machine].len() - 1))
@@ -241,7 +269,7 @@ impl Shift<'_> {
         let Some(stop) = self.timelines.stops[other].get(place).copied() else {
             return Some((piece, Piece { machine: other, from: place, to: place }));
         };
-        if self.chance(self.p[5]) {
+        if self.chance(SWAP) {
             return Some((piece, self.piece_at(other, place)));
         }
         let gap = match self.random.below(if stop.class == instance.class(job) { 4 } else { 2 }) {
@@ -272,7 +300,7 @@ impl Shift<'_> {
         };
         let (table, class) = (instance.table(machine), instance.class(job));
         let mut best = (NEVER, low);
-        for _ in 0..1 + self.random.below(self.p[6]) {
+        for _ in 0..1 + self.random.below(PLACES) {
             let place = low + self.random.below(high + 1 - low);
             let setup = table.get(stops[place.min(stops.len() - 1)].class, class);
             best = if setup < best.0 { (setup, place) } else { best };
@@ -287,14 +315,19 @@ impl Shift<'_> {
             stop.is_some_and(|stop| stop.run.0 as usize != place && self.instance.whole[stop.class as usize])
         };
         let run = self.timelines.stops[first.machine][first.from].run;
-        let is_within = |piece: Piece| piece.machine == first.machine && run.0 as usize <= piece.from && piece.to <= run.1 as usize;
-        [first, second].iter().any(|piece| cuts(piece.machine, piece.from) || cuts(piece.machine, piece.to)) && !(is_within(first) && is_within(second))
+        let is_within =
+            |piece: Piece| piece.machine == first.machine && run.0 as usize <= piece.from && piece.to <= run.1 as usize;
+        [first, second].iter().any(|piece| cuts(piece.machine, piece.from) || cuts(piece.machine, piece.to))
+            && !(is_within(first) && is_within(second))
     }
 
     #[inline]
     fn cost(&self, machine: usize, totals: Totals) -> f64 {
         let Charges { tardiness, busy, setups, end } = self.charges;
-        tardiness * totals.tardiness + busy * self.rates[machine] * totals.busy as f64 + setups * totals.setups as f64 + end * self.pressure.charge(machine, totals.end)
+        tardiness * totals.tardiness
+            + busy * self.rates[machine] * totals.busy as f64
+            + setups * totals.setups as f64
+            + end * self.pressure.charge(machine, totals.end)
     }
 
     /// Swaps two pieces if the annealing allows, and says whether it did.
@@ -307,9 +340,14 @@ impl Shift<'_> {
             let changes = [(first, &[second, rest(first)][..]), (second, &[first, rest(second)][..])];
             return self.change([changes[1], changes[0]], cooling);
         }
-        let (early, late) = if (first.from, first.to) <= (second.from, second.to) { (first, second) } else { (second, first) };
+        let (early, late) =
+            if (first.from, first.to) <= (second.from, second.to) { (first, second) } else { (second, first) };
         let is_apart = early.to < late.from || early.to == late.from && second.from < second.to;
-        is_apart && self.change([(early, &[late, Piece { from: early.to, to: late.from, ..early }, early, rest(late)])], cooling)
+        is_apart
+            && self.change(
+                [(early, &[late, Piece { from: early.to, to: late.from, ..early }, early, rest(late)])],
+                cooling,
+            )
     }
 
     /// Each change keeps a machine's jobs before a piece, and goes on with some pieces.
@@ -318,7 +356,9 @@ impl Shift<'_> {
         let mut spare = cooling.allowance(&mut self.random);
         let mut rough = [(0.0, 0.0); COUNT];
         for (rough, &(at, pieces)) in rough.iter_mut().zip(&changes) {
-            let Some(totals) = self.timelines.judge::<true>(at.machine, at.from, pieces, f64::MAX) else { return false };
+            let Some(totals) = self.timelines.judge::<true>(at.machine, at.from, pieces, f64::MAX) else {
+                return false;
+            };
             *rough = (self.cost(at.machine, totals), totals.tardiness);
             spare -= rough.0 - self.cost(at.machine, self.timelines.totals(at.machine));
         }

@@ -54,7 +54,9 @@ pub(super) struct Timelines<'a> {
 
 impl<'a> Timelines<'a> {
     pub fn new(instance: &'a Instance, plan: &Plan) -> Self {
-        let start = |machine: &crate::sequence::Machine| vec![Stop { class: machine.loaded, end: machine.ready, run: (0, 1), ..Stop::default() }];
+        let start = |machine: &crate::sequence::Machine| {
+            vec![Stop { class: machine.loaded, end: machine.ready, run: (0, 1), ..Stop::default() }]
+        };
         let (stops, places) = (instance.machines.iter().map(start).collect(), vec![(0, 0); instance.jobs()]);
         let has_releases = instance.dates.iter().any(|dates| dates.release > 0);
         let weights = (0..instance.jobs() as u32).map(|job| instance.dates_of(job).weight as f64).collect();
@@ -82,7 +84,8 @@ impl<'a> Timelines<'a> {
     /// The job with the most tardiness, and that.
     pub fn tardiest(&self) -> (u32, f64) {
         let jobs = self.stops.iter().flat_map(|stops| stops.windows(2));
-        jobs.map(|pair| (pair[1].job, pair[1].tardiness - pair[0].tardiness)).fold((0, 0.0), |most, job| if job.1 > most.1 { job } else { most })
+        jobs.map(|pair| (pair[1].job, pair[1].tardiness - pair[0].tardiness))
+            .fold((0, 0.0), |most, job| if job.1 > most.1 { job } else { most })
     }
 
     /// Doubles what a job's lateness counts.
@@ -130,11 +133,18 @@ impl<'a> Timelines<'a> {
     ///
     /// A rough look takes the machine's own pieces as wholes, and may come out too low but never too high.
     #[inline]
-    pub fn judge<const IS_ROUGH: bool>(&mut self, machine: usize, kept: usize, pieces: &[Piece], most: f64) -> Option<Totals> {
+    pub fn judge<const IS_ROUGH: bool>(
+        &mut self,
+        machine: usize,
+        kept: usize,
+        pieces: &[Piece],
+        most: f64,
+    ) -> Option<Totals> {
         let (instance, own) = (self.instance, &self.stops[machine]);
         let (table, column, last) = (instance.table(machine), instance.machines[machine].column, &own[kept - 1]);
         let (mut state, mut end, mut has_jobs) = (last.class, last.end, kept > 1);
-        let mut totals = Totals { tardiness: last.tardiness, end: 0, busy: last.end - last.idle - own[0].end, setups: last.setups };
+        let mut totals =
+            Totals { tardiness: last.tardiness, end: 0, busy: last.end - last.idle - own[0].end, setups: last.setups };
         for piece in pieces.iter().filter(|piece| piece.from < piece.to) {
             let (stops, is_own) = (&self.stops[piece.machine][piece.from..piece.to], piece.machine == machine);
             let walked = if is_own && (IS_ROUGH || !self.has_releases) { &stops[..1] } else { stops };
@@ -143,7 +153,11 @@ impl<'a> Timelines<'a> {
                 if time == NEVER || totals.tardiness > most {
                     return None;
                 }
-                let start = if self.has_releases { (end + setup).max(instance.dates[stop.job as usize].release) } else { end + setup };
+                let start = if self.has_releases {
+                    (end + setup).max(instance.dates[stop.job as usize].release)
+                } else {
+                    end + setup
+                };
                 (state, end) = (stop.class, start + time);
                 totals.tardiness += stop.weight * (end - stop.due).max(0) as f64;
                 (totals.busy, totals.setups) = (totals.busy + setup + time, totals.setups + setup);
@@ -155,10 +169,14 @@ impl<'a> Timelines<'a> {
                 let passed_on = if delay > 0 { (delay - idle).max(0) } else { delay };
                 if IS_ROUGH || delay == 0 || delay < 0 && last.late == first.late {
                     // Lateness is convex in the delay, so its tangent is below it.
-                    totals.tardiness += (last.tardiness - first.tardiness + passed_on as f64 * (last.late - first.late)).max(0.0);
+                    totals.tardiness +=
+                        (last.tardiness - first.tardiness + passed_on as f64 * (last.late - first.late)).max(0.0);
                 } else {
                     for chunk in stops[1..].chunks(8) {
-                        totals.tardiness += chunk.iter().map(|stop| stop.weight * (stop.end + delay - stop.due).max(0) as f64).sum::<f64>();
+                        totals.tardiness += chunk
+                            .iter()
+                            .map(|stop| stop.weight * (stop.end + delay - stop.due).max(0) as f64)
+                            .sum::<f64>();
                         self.steps += 2 * chunk.len();
                         if totals.tardiness > most {
                             return None;
