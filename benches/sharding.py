@@ -95,8 +95,14 @@ def overhead(folder: Path) -> None:
     pairs = [(pytest(folder, *few)[1], pytest(folder, *few, "--changeover-record=new.json")[1]) for _ in range(7)]
     plain, recording = map(min, zip(*pairs, strict=True))
     print(f"recording 5,000 empty tests: {recording / plain - 1:.1%}, or {(recording - plain) / 5e-3:.0f} µs a test")
-    code = "import pytest, time; began = time.perf_counter(); import changeover._pytest; print(time.perf_counter() - began)"
-    print(f"loading the unused plugin: {1000 * median(float(subprocess.check_output([sys.executable, '-c', code])) for _ in range(5)):.1f} ms")
+    code = (
+        "import pytest, time; began = time.perf_counter(); import changeover._pytest; "
+        "print(time.perf_counter() - began)"
+    )
+    print(
+        "loading the unused plugin: "
+        f"{1000 * median(float(subprocess.check_output([sys.executable, '-c', code])) for _ in range(5)):.1f} ms"
+    )
 
 
 if __name__ == "__main__":

@@ -38,6 +38,10 @@ class Undecided(ChangeoverError):
     """`decide` or `fewest_machines` reached a limit before it had an answer."""
 
 
+class InvalidCertificate(ChangeoverError):
+    """A certificate does not prove its bound for this instance, or is past the limits of the verifier."""
+
+
 class QueueFull(ChangeoverError):
     """A `Dispatcher` has as many jobs waiting as it allows."""
 

@@ -234,3 +234,20 @@ def test_an_impossible_deadline_names_the_job():
     assert co.fewest_machines(instance, 0.3).machines == 2
     with pytest.raises(co.Infeasible, match=r"job 'long' and its setup alone take 0\.3"):
         co.fewest_machines(instance, 0.29)
+
+
+def test_no_class_is_split_for_nothing():
+    result = co.solve(co.Instance([22, 1, 7, 5, 6, 1, 6], list("zabbbac"), machines=3, setup=3))
+    assert (result.makespan, len(result.schedule.setups)) == (25, 4)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_classes_that_fit_whole_beside_one_long_job_stay_whole(seed):
+    """Each machine but the first is planted almost full of whole classes."""
+    draw, durations, classes = np.random.default_rng(seed), [990], [0]
+    for _ in range(machines := 2 + seed):
+        for size in np.diff([0, *sorted(draw.choice(np.arange(1, 33) * 30, 3, replace=False)), 990]):
+            durations += draw.multinomial(size - 10, [0.25] * 4).tolist()
+            classes += [classes[-1] + 1] * 4
+    result = co.solve(co.Instance(durations, classes, machines=machines + 1, setup=10))
+    assert (result.makespan, len(result.schedule.setups)) == (1000, len(set(classes)))

@@ -1,6 +1,15 @@
 """The public names. They check arguments and hand plain records down to the layers that do the work."""
 
-from .._errors import ChangeoverError, Closed, Infeasible, InputError, InvalidSchedule, QueueFull, Undecided
+from .._errors import (
+    ChangeoverError,
+    Closed,
+    Infeasible,
+    InputError,
+    InvalidCertificate,
+    InvalidSchedule,
+    QueueFull,
+    Undecided,
+)
 from .._model.calendar import Calendar
 from .._model.changeovers import Changeovers
 from .._model.machines import Machine
@@ -25,6 +34,7 @@ __all__ = [
     "InputError",
     "Instance",
     "Interrupted",
+    "InvalidCertificate",
     "InvalidSchedule",
     "Machine",
     "OnlineScheduler",

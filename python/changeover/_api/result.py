@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from os import PathLike
+from typing import Any
 
 from .._errors import ChangeoverError, list_faults
 from .._files.origin import Origin
@@ -13,7 +15,8 @@ from .._model.clock import Clock
 from .._model.plan import Plan
 from .._model.values import Number
 from .._model.wording import relative_gap
-from .._solving.outcome import Outcome
+from .._solving.certificates import certificate
+from .._solving.outcome import Evidence, Outcome
 from .._views.verdicts import Proof, setups_line, verdicts
 from .instance import Instance, origin_of
 from .schedule import Schedule, plan_of, schedule_of
@@ -42,6 +45,7 @@ class Result:
     """No schedule has less tardiness."""
     tardiness_reason: str = ""
     """Why not every job can be on time, if that is proved."""
+    _evidence: Evidence | None = field(default=None, repr=False, compare=False)
 
     @property
     def tardiness(self) -> Number:
@@ -62,6 +66,14 @@ class Result:
     def is_optimal(self) -> bool:
         """Whether the bounds prove that no schedule has less tardiness, or as little and an earlier end."""
         return self.makespan == self.lower_bound and self.tardiness == self.tardiness_bound
+
+    @cached_property
+    def certificate(self) -> dict[str, Any]:
+        """The proof of the lower bound as plain JSON data, for `reference.verify`. It is made when first read.
+
+        If the bound came from a search too large to write down, it proves less, and its "is_whole" is false.
+        """
+        return certificate(plan_of(self.schedule).problem, self._evidence, self.lower_bound)
 
     def report(self, path: str | PathLike[str], *, calendar: Calendar | None = None) -> None:
         """Write one HTML page that needs no network: the result, what was read, a Gantt chart and the run lists."""
@@ -136,5 +148,5 @@ class Interrupted(KeyboardInterrupt):
 
 def result_of(outcome: Outcome, like: Instance) -> Result:
     """`like` is the instance that the user asked about. The outcome may be for another number of machines."""
-    fields = {name: value for name, value in vars(outcome).items() if name != "plan"}
-    return Result(schedule=schedule_of(outcome.plan, like), **fields)
+    fields = {name: value for name, value in vars(outcome).items() if name not in ("plan", "evidence")}
+    return Result(schedule=schedule_of(outcome.plan, like), _evidence=outcome.evidence, **fields)

@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
-from .._errors import Infeasible, InputError, InvalidSchedule
+from .._errors import Infeasible, InputError, InvalidCertificate, InvalidSchedule
 from .arguments import parser
 from .terminal import BAD_INPUT, FAILED, INTERRUPTED, say
 
@@ -40,6 +40,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         return code
     except (Infeasible, InvalidSchedule) as error:
         say(f"error: {error}")
+        return FAILED
+    except InvalidCertificate as error:
+        say(f"error: {arguments.certificate}: the certificate is invalid: {error}")
         return FAILED
     except (InputError, ImportError) as error:
         say(f"error: {error}")

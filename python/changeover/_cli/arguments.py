@@ -176,6 +176,7 @@ def parser() -> argparse.ArgumentParser:
     add("--from", dest="plan", metavar="PLAN", help="an earlier plan, of which what began before --now stays")
     add("--now", type=_moment, metavar="TIME", help="a time, or with --start a date")
     _add_searching(solve)
+    solve.add_argument("--certificate", metavar="FILE", help="write the proof of the lower bound as .json")
     _add_writing(solve).add_argument("--shard", type=int, metavar="I", help="print only the ids on machine I, from 0")
 
     simulate = command("simulate", "schedule jobs as they are released")
@@ -190,6 +191,7 @@ def parser() -> argparse.ArgumentParser:
     check.add_argument("--plan-sheet", metavar="NAME", help="the plan's sheet, if its workbook has several")
     check.add_argument("--retime", action="store_true", help="work the times out anew from the order of the rows")
     check.add_argument("--now", type=_moment, metavar="TIME", help="jobs that began before this need not be in FILE")
+    check.add_argument("--certificate", metavar="FILE", help="verify a proof of the lower bound, and search for none")
     _add_searching(check)
     _add_writing(check)
 

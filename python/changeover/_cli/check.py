@@ -8,6 +8,9 @@ from dataclasses import replace
 from typing import Any
 
 from .._errors import InputError, InvalidSchedule, printable
+from .._files.cells.decoding import decode
+from .._files.cells.documents import parse_json
+from .._files.disk import load
 from .._files.earlier_plan import earlier_plan
 from .._files.plan_reader import PlanFile, plan_of_rows, read_rows
 from .._files.spelling import Spelling
@@ -19,6 +22,7 @@ from .._model.wording import format_time
 from .._solving.engines import solve
 from .._solving.quick_bound import quick_bound
 from .._solving.sequence import METHODS as SEQUENCE_METHODS
+from ..reference._certificates import verified_bound
 from .inputs import check_outputs, read_problem, search_options, with_either_spelling
 from .report import Answer, Findings, proof_of, report
 from .terminal import DONE, FAILED
@@ -38,6 +42,9 @@ def check(arguments: Namespace) -> Answer:
             f"  {printable(fault)}\n" for fault in invalid.faults
         ) + f"{invalid.advice}\n" * bool(invalid.advice)
     check_outputs(arguments, identity)
+    certified = None if arguments.certificate is None else _certified_bound(arguments, plan.problem)
+    if certified is not None:
+        options = replace(options, method="greedy")
     if problem.is_plain and problem.jobs.releases is not None and options.method not in SEQUENCE_METHODS:
         options = replace(options, method="greedy")
     best = solve(
@@ -49,12 +56,21 @@ def check(arguments: Namespace) -> Answer:
         proof = proof._replace(bound=quick_bound(plan.problem), reason="no plan ends sooner, however late its jobs")
     lines = [("Plan", "valid" + _against(plan, best.plan))]
     fields: dict[str, Any] = {"is_valid": True}
+    if certified is not None:
+        proof = proof._replace(bound=certified, reason="the certificate proves it")
+        lines, fields = [("Plan", "valid")], fields | {"certified_bound": certified}
     if stated:
         costs = {name: float(f"{getattr(plan, name) - before:.9g}") for name, before in stated.items()}
         lines, fields = [*lines, ("The edit", _edit_cost(plan, costs, stated))], fields | {"edit_cost": costs}
     return DONE, report(
         arguments, origin, Findings(replace(plan, known_bound=proof.bound), proof, lines, fields, reading)
     )
+
+
+def _certified_bound(arguments: Namespace, problem: Problem) -> Number:
+    source = load(arguments.certificate)
+    check_outputs(arguments, source.identity)
+    return verified_bound(problem, parse_json(source.name, decode(source, None)))
 
 
 def _against(plan: Plan, best: Plan) -> str:

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import json
 import shlex
 from argparse import Namespace
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from .._api.instance import problem_of
 from .._errors import InputError, printable
+from .._files.disk import checked_target, replacing
 from .._files.earlier_plan import earlier_plan
 from .._files.instance_json import instance_json
 from .._files.instance_reader import warn_if_bare
+from .._files.origin import Origin
 from .._files.plan_reader import read_rows
 from .._files.suites.files import load_timings, timings_target
 from .._files.suites.json_forms import write_timings
@@ -21,6 +25,7 @@ from .._model.conversion import in_unit
 from .._model.problem import Problem
 from .._model.values import Number
 from .._model.wording import counted
+from .._solving.certificates import certificate
 from .._solving.engines import solve
 from .._solving.fleet import check_deadline, find_fleet
 from .._solving.outcome import CutShort, Outcome
@@ -58,6 +63,7 @@ def _solve(arguments: Namespace) -> Answer:
             rows.account(problem),
             False,
         )
+    proof_file = arguments.certificate and _certificate_target(arguments, origin)
     if arguments.shard is not None:
         check_shard(problem.with_machines(None) if wants_fleet else problem, arguments.shard)
         if options.time_limit is not None:
@@ -96,9 +102,30 @@ def _solve(arguments: Namespace) -> Answer:
             "{kept:,} had begun and stay; {moved:,} moved, {added:,} added, {dropped:,} dropped",
         )
         lines.append(("Replanned", f"from {when}: {told.format(**counts)}"))
+    if proof_file and code != INTERRUPTED:
+        lines.append(("Certificate", _write_certificate(outcome, proof_file)))
     fields = {"stop_reason": outcome.stop_reason} | fields
     findings = Findings(outcome.plan, proof_of(outcome), lines, fields, reading)
     return code, report(arguments, origin, findings)
+
+
+def _certificate_target(arguments: Namespace, origin: Origin) -> Path:
+    if arguments.plan is not None:
+        raise InputError(
+            "--certificate cannot go with --from, whose bound holds only for plans that keep what has begun"
+        )
+    target = checked_target(arguments.certificate, (".json",), *origin.sources)
+    if arguments.output is not None and target.resolve() == Path(arguments.output).resolve():
+        raise InputError(f"{printable(str(target))}: cannot be both the plan and the certificate")
+    return target
+
+
+def _write_certificate(outcome: Outcome, target: Path) -> str:
+    proof = certificate(outcome.plan.problem, outcome.evidence, outcome.lower_bound)
+    with replacing(target) as stream:
+        stream.write(json.dumps(proof).encode() + b"\n")
+    bound = outcome.plan.problem.clock.length(proof["lower_bound"])
+    return f"{target} proves {bound}" + ("" if proof["is_whole"] else f": {proof['note']}")
 
 
 def _when(problem: Problem, time: Number) -> str:

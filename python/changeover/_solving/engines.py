@@ -60,13 +60,23 @@ def _solve_reduced(reduction: Reduction, options: Options, deadline: Number | No
     def restored(outcome: Outcome) -> Outcome:
         plan = reduction.restore(outcome.plan)
         bound = min(outcome.lower_bound, plan.makespan)
-        return replace(outcome, plan=replace(plan, known_bound=bound), lower_bound=bound)
+        evidence = outcome.evidence and outcome.evidence._replace(is_relaxed=True)
+        return replace(outcome, plan=replace(plan, known_bound=bound), lower_bound=bound, evidence=evidence)
 
     try:
         initial = options.initial and reduction.shrink(options.initial)
         return restored(solve(reduction.simpler, replace(options, initial=initial), deadline))
     except CutShort as stop:
         raise CutShort(restored(stop.outcome)) from None
+
+
+def relaxed(problem: Problem) -> Problem:
+    """The problem without its dates, and reduced. No plan of the given one ends sooner than the best of this."""
+    if problem.jobs.releases is not None or problem.jobs.due is not None or not len(problem.jobs):
+        problem = _without_dates(problem).simpler
+    while not problem.is_plain and (reduction := reduce(problem)):
+        problem = reduction.simpler
+    return problem
 
 
 def _without_dates(problem: Problem) -> Reduction:

@@ -4,9 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from .._model.plan import Plan
 from .._model.values import Number
+
+
+class Evidence(NamedTuple):
+    """What an engine has kept of a proof, as it left the core. A certificate is made from it only on request."""
+
+    engine: str
+    ticks: int
+    """The bound, whether or not `proof` shows all of it."""
+    proof: Any
+    is_relaxed: bool = False
+    """Whether it is about the problem without its dates, and reduced."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,6 +34,7 @@ class Outcome:
     stop_reason: str
     runtime: float
     stats: Mapping[str, int]
+    evidence: Evidence | None = None
 
 
 class CutShort(KeyboardInterrupt):

@@ -20,7 +20,7 @@ from .bisection import Guarantee
 from .initial import carried_over
 from .limits import default_work, reporter, run_keywords
 from .options import ENDLESS_STEPS, Options
-from .outcome import CutShort, Outcome
+from .outcome import CutShort, Evidence, Outcome
 from .reasons import explain
 
 _TIDY_AFTER_CTRL_C = 300_000
@@ -38,6 +38,8 @@ def solve(problem: Problem, options: Options, deadline: Number | None = None) ->
             run.observe(reporter(problem.ticks, options.progress, began))
         is_finished = _METHODS[options.method](run, problem, options)
         stop_reason = run.limit() or ("finished" if is_finished else "work_limit")
+        if options.method in ("auto", "exact") and deadline is None:
+            run.save_setups()
         return _outcome(run, problem, options, began, stop_reason)
     except KeyboardInterrupt:
         run = run or _begin(problem, options, began, deadline)
@@ -144,4 +146,5 @@ def _outcome(run: Run, problem: Problem, options: Options, began: float, stop_re
         stop_reason=stop_reason,
         runtime=perf_counter() - began,
         stats=stats | run.stats,
+        evidence=Evidence("partition", run.bound, run.evidence()),
     )

@@ -87,5 +87,6 @@ def _joined(problem: Problem, begun: EarlierPlan, rows: Array, outcome: Outcome,
         bound_reason="what has begun ends then" if bound == past else f"after what has begun, {outcome.bound_reason}",
         tardiness_bound=tardiness_bound,
         tardiness_reason=", and ".join(filter(None, causes)),
+        evidence=None,
         stats={"moved": 0} | dict(outcome.stats) | counts,
     )

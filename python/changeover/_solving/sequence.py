@@ -16,7 +16,7 @@ from .._model.values import Array, Number
 from .._model.wording import relative_gap
 from .limits import reporter, run_keywords
 from .options import Options
-from .outcome import CutShort, Outcome
+from .outcome import CutShort, Evidence, Outcome
 from .reasons import explain, explain_tardiness
 
 METHODS = ("auto", "exact", "greedy")
@@ -96,4 +96,5 @@ def _outcome(run: PlantRun, problem: Problem, options: Options, began: float, st
         stop_reason=stop_reason,
         runtime=perf_counter() - began,
         stats={"work": run.work_done} | ({} if run.moved is None else {"moved": run.moved}),
+        evidence=Evidence("sequence", in_ticks, run.evidence()),
     )

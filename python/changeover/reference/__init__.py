@@ -1,8 +1,10 @@
-"""The paper's algorithms in plain Python, written to be read. They share no algorithm code with the core.
+"""The paper's algorithms and the verifier of certificates, in plain Python and written to be read. They share no
+algorithm code with the core.
 
-They are for small instances: brute force and the literal graph both grow exponentially.
+All but `verify` are for small instances: brute force and the literal graph both grow exponentially.
 """
 
-from ._entry_points import decide, least_tardiness, optimum, solve
+from .._errors import InvalidCertificate
+from ._entry_points import decide, least_tardiness, optimum, solve, verify
 
-__all__ = ["decide", "least_tardiness", "optimum", "solve"]
+__all__ = ["InvalidCertificate", "decide", "least_tardiness", "optimum", "solve", "verify"]

@@ -22,6 +22,7 @@ from .._solving.engines import refuse
 from .._solving.options import Options
 from .._solving.partition import check_setups
 from . import _block, _brute_force, _orders
+from ._certificates import verified_bound
 from ._fptas import fptas
 from ._greedy import greedy
 from ._problem import Plan, Problem
@@ -116,6 +117,14 @@ def solve(instance: Instance, *, method: str = "block", eps: float = 0.1) -> Res
         runtime=perf_counter() - began,
         stats={},
     )
+
+
+def verify(instance: Instance, certificate: object) -> Number:
+    """The lower bound on the makespan that a certificate proves for this instance, as `Result.certificate` does.
+
+    Raises `InvalidCertificate` if it does not prove what it claims, or checking it would take too long.
+    """
+    return verified_bound(problem_of(instance), certificate)
 
 
 def plain_lists(instance: Instance) -> Problem:

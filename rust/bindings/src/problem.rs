@@ -2,7 +2,8 @@
 
 use changeover_core::partition::Instance;
 use changeover_core::partition::bounds::Reason;
-use numpy::PyReadonlyArray1;
+use changeover_core::partition::bounds::evidence::{Evidence, Step};
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use std::sync::Arc;
@@ -15,6 +16,10 @@ pub struct Problem {
     /// The row of each origin, if the rows were reordered.
     order: Option<Arc<[u32]>>,
 }
+
+/// A proof: its guess; a row of each class and of each kind of job; its steps, as a class and its most setups or as -1
+/// and a unit; and for each step of that second sort the prices of the classes and the kinds.
+pub type Written<'py> = (u64, [Bound<'py, PyArray1<i64>>; 4]);
 
 /// Rebuilds the arrays in the given order, with classes numbered as they then appear, so no trace of the rows' is left.
 fn reordered(
@@ -72,6 +77,22 @@ impl Problem {
     pub fn row(&self, job: usize) -> usize {
         let origin = self.instance.origins()[job];
         self.order.as_ref().map_or(origin, |order| order[origin as usize]) as usize
+    }
+
+    pub fn written<'py>(&self, py: Python<'py>, evidence: &Evidence) -> Written<'py> {
+        let rows = |jobs: &[u32]| jobs.iter().map(|&job| self.row(job as usize) as i64).collect();
+        let (mut steps, mut prices) = (Vec::new(), Vec::new());
+        for step in &evidence.steps {
+            match step {
+                Step::Split(class, at_most) => steps.extend([*class as i64, *at_most as i64]),
+                Step::Priced(own, unit) => {
+                    steps.extend([-1, *unit as i64]);
+                    prices.extend(own.setups.iter().chain(&own.jobs));
+                }
+            }
+        }
+        let arrays: [Vec<i64>; 4] = [rows(&evidence.classes), rows(&evidence.kinds), steps, prices];
+        (evidence.guess, arrays.map(|array| array.into_pyarray(py)))
     }
 
     /// A reason's name, and the row or count that it speaks of.

@@ -1,6 +1,6 @@
 //! One solve. Each method runs without the GIL, then raises what a signal handler or the callback raised meanwhile.
 
-use crate::problem::Problem;
+use crate::problem::{Problem, Written};
 use crate::watch::{Limits, Pending, named, patience_named};
 use changeover_core::partition::block::{self, Answer, Epsilon};
 use changeover_core::partition::{Part, bounds, construct, fptas};
@@ -102,6 +102,20 @@ impl Run {
         let patience = patience_named(patience)?;
         let without = without.iter().map(|name| named(name, &Part::ALL)).collect::<PyResult<Vec<_>>>()?;
         self.work(py, |run| changeover_core::partition::auto(run, patience, &without))
+    }
+
+    fn save_setups(&mut self, py: Python) -> PyResult<()> {
+        self.work(py, |run| run.save_setups())
+    }
+
+    fn evidence<'py>(&self, py: Python<'py>) -> Option<Written<'py>> {
+        self.run.evidence().map(|evidence| self.problem.written(py, evidence))
+    }
+
+    /// Looks for a proof by prices of the guesses up to this one.
+    fn find_evidence<'py>(&mut self, py: Python<'py>, ceiling: u64) -> PyResult<Option<Written<'py>>> {
+        let evidence = self.work(py, |run| bounds::evidence::find(&run.instance, ceiling, &run.budget))?;
+        Ok(evidence.map(|evidence| self.problem.written(py, &evidence)))
     }
 
     fn tidy(&mut self, py: Python) -> PyResult<()> {

@@ -6,6 +6,7 @@ use changeover_core::sequence::{self, Changeovers, Dates, Earlier, Instance, Mac
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 use std::sync::Arc;
 
 type Numbers<'py> = Bound<'py, PyArray1<u32>>;
@@ -179,6 +180,21 @@ impl PlantRun {
     fn plan<'py>(&self, py: Python<'py>) -> (Numbers<'py>, Numbers<'py>) {
         let machines = (0..).zip(self.run.plan()).flat_map(|(machine, jobs)| std::iter::repeat_n(machine, jobs.len()));
         (self.run.plan().concat().into_pyarray(py), PyArray1::from_iter(py, machines))
+    }
+
+    /// The best bound that can be checked, and what it rests on. Jobs and classes have the core's numbers.
+    fn evidence<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let (bound, guess, evidence) = self.run.evidence();
+        let array = |numbers: &[i64]| PyArray1::from_slice(py, numbers);
+        let tolls: Vec<_> = evidence.tolls.iter().map(|(machine, tolls)| (*machine, array(tolls))).collect();
+        let written = PyDict::new(py);
+        written.set_item("bound", described(bound))?;
+        written.set_item("guess", guess)?;
+        written.set_item("rates", array(&evidence.rates))?;
+        written.set_item("prices", array(&evidence.prices))?;
+        written.set_item("tolls", tolls)?;
+        written.set_item("unit", evidence.unit)?;
+        Ok(written)
     }
 
     fn limit(&self) -> PyResult<Option<&'static str>> {

@@ -61,6 +61,14 @@ impl Budget {
         Self { watcher: Some((thread::current().id(), Box::new(should_cancel))), ..self }
     }
 
+    /// A budget for a short run within this one, of at most so many steps and the time that is left. It has no watcher.
+    pub(crate) fn part(&self, steps: u64) -> Self {
+        Self::new(
+            Some(steps.min(self.remaining())),
+            self.time_limit.map(|limit| limit.saturating_sub(self.began.elapsed())),
+        )
+    }
+
     /// Stops the run soon.
     pub fn cancel(&self) {
         self.cancelled.store(true, Relaxed);

@@ -37,7 +37,7 @@ def open_document(source: Source, judge: HeaderJudge, sheet: object, encoding: s
     _check_count(source)
     text = decode(source, encoding)
     if source.name.lower().endswith((".json", ".test_durations")) or re.match(r'\s*(?:\{\s*["}]|\[\s*[\[{\]])', text):
-        return _parse_json(source.name, text)
+        return parse_json(source.name, text)
     table = read_delimited(source.name, text, judge)
     table.may_be_ours = source.data.startswith(codecs.BOM_UTF8) and source.data.endswith(b"\r\n")
     return table
@@ -58,7 +58,7 @@ def _check_count(source: Source) -> None:
         raise InputError(f"{source.name}: has {count:,} rows, past the limit of 50 million jobs")
 
 
-def _parse_json(name: str, text: str) -> Any:
+def parse_json(name: str, text: str) -> Any:
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         mapping = dict(pairs)
         if len(mapping) < len(pairs):

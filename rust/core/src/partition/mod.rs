@@ -21,6 +21,7 @@ pub mod block;
 pub mod bounds;
 pub mod construct;
 mod exact;
+mod fewer_setups;
 pub mod fptas;
 mod improve;
 mod instance;

@@ -2,6 +2,7 @@
 //!
 //! Algorithms report here. A plan's makespan is always recomputed, never taken on trust.
 
+use crate::partition::bounds::evidence::Evidence;
 use crate::partition::bounds::{Bound, Reason, classes};
 use crate::partition::construct::greedy;
 use crate::partition::{Instance, schedule};
@@ -21,6 +22,7 @@ pub struct Run {
     plan: Vec<u32>,
     makespan: u64,
     bound: Bound,
+    evidence: Option<Evidence>,
     stats: BTreeMap<&'static str, u64>,
     observer: Observer,
 }
@@ -36,7 +38,17 @@ impl Run {
     pub fn starting_from(plan: Vec<u32>, instance: Instance, budget: Budget, options: Options) -> Self {
         let makespan = schedule::makespan(&instance, &plan);
         let bound = classes::bound(&instance);
-        Self { instance, budget, options, plan, makespan, bound, stats: BTreeMap::new(), observer: Observer::default() }
+        Self {
+            instance,
+            budget,
+            options,
+            plan,
+            makespan,
+            bound,
+            evidence: None,
+            stats: BTreeMap::new(),
+            observer: Observer::default(),
+        }
     }
 
     /// Calls `observer(makespan, bound)` now and whenever either improves. It returns whether to go on.
@@ -60,6 +72,19 @@ impl Run {
         self.bound
     }
 
+    /// The best proof by prices so far. The bound may be better, or need none.
+    pub fn evidence(&self) -> Option<&Evidence> {
+        self.evidence.as_ref()
+    }
+
+    /// Like `refute`, with a proof to keep. That is asked for only if the guess is news.
+    pub(crate) fn refute_with(&mut self, guess: u64, reason: Reason, evidence: impl FnOnce() -> Option<Evidence>) {
+        if guess >= self.bound.value {
+            self.evidence = evidence().or(self.evidence.take());
+        }
+        self.refute(guess, reason);
+    }
+
     /// Named counts of what the algorithms did.
     pub fn stats(&self) -> &BTreeMap<&'static str, u64> {
         &self.stats
@@ -74,6 +99,13 @@ impl Run {
             self.reach(makespan);
         }
         makespan
+    }
+
+    /// Spends a little on a plan that ends as early with less setup time.
+    pub fn save_setups(&mut self) {
+        if let Some(plan) = crate::partition::fewer_setups::find(self) {
+            self.offer(plan);
+        }
     }
 
     /// Removes spare setups from the best plan, and gives empty machines the classes of crowded ones.

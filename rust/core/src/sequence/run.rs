@@ -2,7 +2,7 @@
 //!
 //! Algorithms report here. A plan's value is always recomputed, never taken on trust.
 
-use super::bounds::{self, Bound, Lateness, Rates, Reason};
+use super::bounds::{self, Bound, Evidence, Lateness, Rates, Reason};
 use super::{Instance, Plan, Time, Value, construct};
 use crate::run::Observer;
 use crate::{Budget, Goal, Options};
@@ -21,6 +21,7 @@ pub struct Run {
     value: Value,
     bound: Bound,
     bound_of_any_plan: Bound,
+    evidence: (Bound, Evidence),
     lateness: (i128, Lateness),
     observer: Observer,
 }
@@ -34,7 +35,20 @@ impl Run {
         let alone = (0..).zip(&earliest).map(|(job, &end)| instance.dates_of(job).tardiness(end)).sum();
         let (value, plan) = construct::greedy(&instance, &rates, bound.value);
         let (lateness, observer) = ((alone, Lateness::Alone), Observer::default());
-        Self { instance, budget, options, rates, plan, value, bound, bound_of_any_plan: bound, lateness, observer }
+        let evidence = (bound, Evidence::of_rates(&instance, &rates));
+        Self {
+            evidence,
+            instance,
+            budget,
+            options,
+            rates,
+            plan,
+            value,
+            bound,
+            bound_of_any_plan: bound,
+            lateness,
+            observer,
+        }
     }
 
     /// Calls `observer(makespan, bound)` now and whenever plan or bound improve. It returns whether to go on.
@@ -61,6 +75,19 @@ impl Run {
     /// No plan ends sooner, however late its jobs are.
     pub fn bound_of_any_plan(&self) -> Bound {
         self.bound_of_any_plan
+    }
+
+    /// The best bound that can be checked, a guess whose refutation gives it, and how to check that.
+    pub fn evidence(&self) -> (Bound, Time, &Evidence) {
+        (self.evidence.0, self.evidence.0.value - self.instance.grain, &self.evidence.1)
+    }
+
+    /// Keeps the evidence that no plan ends before `time`, if that is the best so far.
+    pub(super) fn keep(&mut self, time: Time, reason: Reason, evidence: Evidence) {
+        let bound = Bound::on_grain(&self.instance, time, reason);
+        if bound.value > self.evidence.0.value {
+            self.evidence = (bound, evidence);
+        }
     }
 
     /// No plan has less tardiness, and why.

@@ -110,14 +110,14 @@ impl<'a> Crew<'a> {
                 }
                 Worker::Group(grouper) => found.extend(grouper.polisher.found.take()),
                 Worker::Components(bound) => {
-                    bound.refuted.into_iter().for_each(|guess| run.refute(guess, Reason::Components))
+                    if let Some(guess) = bound.refuted {
+                        run.refute_with(guess, Reason::Components, || bound.evidence.clone());
+                    }
                 }
                 Worker::Configurations(bound) => {
-                    bound
-                        .bound()
-                        .checked_sub(1)
-                        .into_iter()
-                        .for_each(|guess| run.refute(guess, Reason::Configurations));
+                    if let Some(guess) = bound.bound().checked_sub(1) {
+                        run.refute_with(guess, Reason::Configurations, || bound.evidence());
+                    }
                     self.prices = bound.root_prices.take().or(self.prices.take());
                     for plan in bound.suggestions.drain(..) {
                         run.offer(self.simple.to_origin(&plan));

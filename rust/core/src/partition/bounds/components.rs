@@ -3,6 +3,8 @@
 //! setup. Each class first gives up the whole machines that it fills by itself, which keeps the bins that matter small.
 
 use super::classes::setups_needed;
+use super::configurations::Prices;
+use super::evidence::{Evidence, Step};
 use super::knapsack::{Item, Knapsack, unit_for};
 use crate::Meter;
 use crate::lp::{self, Bisection, Column, Generation, Pricing, Progress};
@@ -151,6 +153,7 @@ pub(crate) struct ComponentBound {
     bisection: Bisection,
     /// The largest guess refuted.
     pub refuted: Option<u64>,
+    pub evidence: Option<Evidence>,
     pub is_finished: bool,
 }
 
@@ -190,7 +193,11 @@ impl ComponentBound {
             meter.spend(1000 + cells);
             !meter.is_halted() && refutes(instance, guess, &prices, self.bisection.cells)
         };
-        self.refuted = Some(lp::last_refuted(guess, ceiling, check)?);
+        let guess = lp::last_refuted(guess, ceiling, check)?;
+        let unit = Bins::at(instance, guess)?.unit(self.bisection.cells);
+        let classes = instance.classes().iter().map(|class| class.jobs().start as u32).collect();
+        let steps = vec![Step::Priced(Prices { jobs: Vec::new(), setups: prices }.into(), unit)];
+        (self.refuted, self.evidence) = (Some(guess), Some(Evidence { guess, classes, kinds: Vec::new(), steps }));
         Some(())
     }
 

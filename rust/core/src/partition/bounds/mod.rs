@@ -3,7 +3,10 @@
 pub mod classes;
 pub(crate) mod components;
 pub(crate) mod configurations;
+pub mod evidence;
 pub(crate) mod knapsack;
+
+pub use configurations::Prices;
 
 /// No plan ends before `value`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

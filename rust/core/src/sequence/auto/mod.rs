@@ -3,7 +3,7 @@
 mod cycles;
 mod provers;
 
-use super::bounds::{self, Reason};
+use super::bounds::{self, Evidence, Reason};
 use super::improve::{Aim, Orders, Rebuild, Search, Shift};
 use super::{Instance, Run, construct, plan};
 use crate::{Meter, Patience, team};
@@ -18,6 +18,8 @@ const ROUNDS: f64 = 100.0;
 /// For each job: the steps of a brief run, and of the first cycle.
 const BRIEF_STEPS: f64 = 4e7;
 const FIRST_CYCLE: f64 = 4e5;
+/// Towards so many jobs, a step comes to take twice as long.
+const JOBS_IN_CACHE: f64 = 15_000.0;
 /// Cycles begin at these temperatures in turn, since instances differ in what suits them.
 const HEATS: [f64; 5] = [1.0, 2.0, 1.0, 0.5, 4.0];
 /// While jobs are late, only the end of a cycle from this phase on goes to the makespan.
@@ -36,7 +38,7 @@ struct Habits {
 }
 
 const UNDATED: Habits = Habits { brief_steps: 1.5e9, longest_cycle: 4e5, stages: 30.0 };
-const DATED: Habits = Habits { brief_steps: 1.3e9, longest_cycle: 4e4, stages: 0.0 };
+const DATED: Habits = Habits { brief_steps: 1.15e9, longest_cycle: 4e4, stages: 0.0 };
 
 /// Improves the run's plan and bounds until its goal is met, or patience or the budget ends.
 pub fn auto(run: &mut Run, patience: Patience) {
@@ -86,6 +88,7 @@ fn prepare(run: &mut Run, instance: &Instance) {
         let bound = rates.work_bound(instance);
         if bound > run.rates.work_bound(instance) && !run.is_over() {
             run.prove(bound, Reason::Work);
+            run.keep(bound, Reason::Work, Evidence::of_rates(instance, &rates));
             run.offer(construct::greedy(instance, &rates, run.bound().value).1);
             run.rates = rates;
         }
@@ -135,7 +138,12 @@ impl<'a, S: Search<'a>> Crew<'a, S> {
             return;
         }
         let jobs = instance.jobs() as f64;
-        let allowed = if patience == Patience::Brief { (BRIEF_STEPS * jobs).min(habits.brief_steps) } else { f64::MAX };
+        let slowness = (1.0 + jobs / JOBS_IN_CACHE).min(2.0);
+        let allowed = if patience == Patience::Brief {
+            (BRIEF_STEPS * jobs).min(habits.brief_steps / slowness)
+        } else {
+            f64::MAX
+        };
         let count = if run.budget.is_timed() { run.options.threads.max(1) } else { SEARCHES };
         let seed = |number: usize| run.options.seed.wrapping_mul(1009).wrapping_add(number as u64);
         let searches = (0..count).map(|number| S::new(instance, run.plan(), seed(number))).collect();

@@ -92,8 +92,18 @@ impl<'a> Prover<'a> {
     /// Tells the run what the last round, which was about this claim, has shown.
     pub fn report(&mut self, instance: &'a Instance, claim: Claim, run: &mut Run) {
         match self {
-            Self::Tree(tree) => run.prove(tree.bound, Reason::Tree),
-            Self::Routes(routes) => run.prove(routes.bound, Reason::Routes),
+            Self::Tree(tree) => {
+                run.prove(tree.bound, Reason::Tree);
+                tree.evidence.take().into_iter().for_each(|evidence| run.keep(tree.bound, Reason::Tree, evidence));
+            }
+            Self::Routes(routes) => {
+                run.prove(routes.bound, Reason::Routes);
+                routes
+                    .evidence
+                    .take()
+                    .into_iter()
+                    .for_each(|(bound, evidence)| run.keep(bound, Reason::Routes, evidence));
+            }
             Self::Subsets(subsets) if subsets.has_given_up => *self = Self::branching(instance, run),
             Self::Subsets(subsets) => {
                 subsets.plan.take().and_then(|plan| run.offer(plan));

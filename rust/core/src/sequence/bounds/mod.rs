@@ -40,6 +40,28 @@ pub enum Lateness {
     Search,
 }
 
+/// What lets someone else check a bound. `docs/certificates.md` says how.
+#[derive(Clone, Debug, Default)]
+pub struct Evidence {
+    /// For each machine.
+    pub rates: Vec<i64>,
+    /// For the route bound, each job's price.
+    pub prices: Vec<i64>,
+    /// For the tree bound: a machine of each kind, with the tolls of the classes and then of the machines' starts.
+    pub tolls: Vec<(usize, Vec<i64>)>,
+    /// The ticks in the unit of those prices or tolls.
+    pub unit: Time,
+}
+
+impl Evidence {
+    pub(super) fn of_rates(instance: &Instance, rates: &Rates) -> Self {
+        Self {
+            rates: instance.machines.iter().map(|machine| rates.integer(machine.column) as i64).collect(),
+            ..Self::default()
+        }
+    }
+}
+
 /// A time before which no plan ends.
 #[derive(Clone, Copy, Debug)]
 pub struct Bound {

@@ -7,8 +7,8 @@
 //! The prices climb on a short list of arcs, which is quick but proves nothing. Now and then a pass over all arcs
 //! proves what it can, and adds the arcs of its best routes to the list.
 
-use super::Rates;
 use super::ascent::Ascent;
+use super::{Evidence, Rates};
 use crate::Meter;
 use crate::sequence::{Instance, Plan, Time};
 
@@ -25,6 +25,8 @@ const STRIDE: f64 = 0.06;
 /// In the first climb, a pass over all arcs comes after about so many steps, and lists so many routes for each machine.
 const STEPS_PER_PASS: usize = 40;
 const LISTED_ROUTES: usize = 12;
+/// The verifier would give up on a pass of more steps.
+const MOST_STEPS_TO_CHECK: u64 = 120_000_000;
 const END: u16 = u16::MAX;
 
 /// A step to a job, and the time that its setup and its duration take.
@@ -75,6 +77,8 @@ pub(in crate::sequence) struct Routes<'a> {
     /// The time that the prices try to refute.
     guess: Time,
     pub bound: Time,
+    /// A bound and its evidence, until they are taken.
+    pub evidence: Option<(Time, Evidence)>,
 }
 
 impl<'a> Routes<'a> {
@@ -105,6 +109,7 @@ impl<'a> Routes<'a> {
             ascent,
             steps: 0,
             guess: bound,
+            evidence: None,
             bound,
         })
     }
@@ -139,6 +144,7 @@ impl<'a> Routes<'a> {
         let times: Vec<_> =
             (-BEHIND..=AHEAD).map(|step| (self.guess + step * self.unit).clamp(0, self.ceiling)).collect();
         let (mut values, mut visits) = (vec![0; times.len()], vec![0.0; jobs]);
+        let began = meter.used();
         for network in &mut self.networks {
             let units = |time: Time| (time >= network.ready).then(|| ((time - network.ready) / self.unit) as usize);
             let Some(most) = units(times[times.len() - 1]) else { continue };
@@ -157,7 +163,12 @@ impl<'a> Routes<'a> {
         let refuted =
             times.iter().zip(&values).rfind(|(_, value)| **value < total).map(|(time, _)| time + self.instance.grain);
         if is_complete {
-            self.bound = self.bound.max(refuted.map_or(0, |time| time - self.instance.grain + 1));
+            let bound = refuted.map_or(0, |time| time - self.instance.grain + 1);
+            if bound > self.bound && meter.used() - began <= MOST_STEPS_TO_CHECK {
+                let prices = prices.iter().map(|&price| price.into()).collect();
+                self.evidence = Some((bound, Evidence { prices, unit: self.unit, ..Evidence::default() }));
+            }
+            self.bound = self.bound.max(bound);
             self.guess = self.bound.max(refuted.unwrap_or(0));
         } else {
             self.guess = self.guess.max(refuted.unwrap_or(0).min(self.bound + self.bound / 16 + self.unit));

@@ -7,7 +7,7 @@
 
 use super::arborescence::{self, NO_ARC};
 use super::ascent::Ascent;
-use super::{Rates, first_time};
+use super::{Evidence, Rates, first_time};
 use crate::Meter;
 use crate::sequence::{Instance, Time};
 use std::collections::BTreeMap;
@@ -72,6 +72,8 @@ pub(in crate::sequence) struct Tree<'a> {
     toll_stride: f64,
     ascent: Ascent,
     pub bound: Time,
+    /// For that bound, until it is taken.
+    pub evidence: Option<Evidence>,
 }
 
 impl<'a> Tree<'a> {
@@ -96,6 +98,7 @@ impl<'a> Tree<'a> {
             toll_stride: TOLL_STRIDE * setup / unit as f64,
             ascent: Ascent::new((kinds.len() + 1) * (states + 1), FIRST_CLIMB),
             bound: 0,
+            evidence: None,
             instance,
             unit,
             ceiling,
@@ -126,10 +129,21 @@ impl<'a> Tree<'a> {
             let end = first_time(self.ceiling + 1, |time| {
                 cost.is_some_and(|cost| worth(time) >= i128::from(cost) * i128::from(self.unit))
             });
-            self.bound = self.bound.max(end);
+            if end > self.bound {
+                (self.bound, self.evidence) = (end, Some(self.evidence_of(&prices)));
+            }
             self.climb(&prices);
             meter.spend(steps);
         }
+    }
+
+    fn evidence_of(&self, prices: &Prices) -> Evidence {
+        let mut rates = vec![0; self.instance.machines.len()];
+        for (kind, &rate) in self.kinds.iter().zip(&prices.rates) {
+            kind.machines.iter().for_each(|&machine| rates[machine] = rate);
+        }
+        let tolls = self.kinds.iter().map(|kind| kind.machines[0]).zip(prices.tolls.iter().cloned()).collect();
+        Evidence { rates, tolls, unit: self.unit, prices: Vec::new() }
     }
 
     /// The ticks that machines of a kind have before `time`.

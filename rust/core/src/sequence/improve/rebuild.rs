@@ -195,8 +195,8 @@ impl Rebuild<'_> {
         let mut steps = 3 * (end - first);
         // The second stretch comes first, so it should follow the state cheaply.
         let mut nearest = [(NEVER, 0); 3];
-        for middle in first + 1..end {
-            let found = (table.get(state, slots[middle].batch.class), middle);
+        for (middle, slot) in slots.iter().enumerate().take(end).skip(first + 1) {
+            let found = (table.get(state, slot.batch.class), middle);
             if found < nearest[2] {
                 nearest[2] = found;
                 nearest.sort_unstable();

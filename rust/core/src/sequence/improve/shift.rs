@@ -18,6 +18,8 @@ const TARDINESS_HEAT: (f64, f64) = (7.0, 0.015);
 const MAKESPAN_HEAT: (f64, f64) = (0.3, 0.03);
 const SETUPS_HEAT: (f64, f64) = (0.1, 0.01);
 const BUSY_CHARGE: (f64, f64) = (3.0, 0.01);
+/// In this last share of a cycle both fall to almost nothing, so that gains of a single tick are taken.
+const QUENCH: f64 = 0.08;
 /// Chances in a hundred that a piece is one job, the part of a run to one side of it, or a run. The rest are longer.
 const PIECES: [usize; 3] = [20, 20, 40];
 /// Chances in a hundred that a piece goes beside another job of its class; failing that, a few places along; and that it
@@ -140,8 +142,10 @@ impl<'a> Search<'a> for Shift<'a> {
         if orders.aim == Aim::Tardiness {
             self.strictness = 1.0;
         }
-        self.charges = Charges { tardiness: self.strictness / self.mean_weight, ..charges };
-        let cooling = Cooling::at(job * falling((temperature.0 * orders.heat, temperature.1), orders.phase));
+        let thaw = if orders.aim == Aim::Tardiness { ((1.0 - orders.phase) / QUENCH).clamp(0.01, 1.0) } else { 1.0 };
+        self.charges = Charges { tardiness: self.strictness / self.mean_weight, busy: thaw * charges.busy, ..charges };
+        let cooling =
+            Cooling::at(thaw * thaw * job * falling((temperature.0 * orders.heat, temperature.1), orders.phase));
         while meter.spend(std::mem::take(&mut self.timelines.steps) + 60) {
             self.moves += 1;
             if orders.aim != Aim::Tardiness && self.moves.is_multiple_of(PERIOD.max(machines.len())) {
@@ -237,11 +241,11 @@ impl Shift<'_> {
         let [one, half, run] = PIECES;
         let (from, to) = match kind {
             _ if kind < one => (place, place + 1),
-            _ if kind < one + half && kind % 2 == 0 => (first, place + 1),
+            _ if kind < one + half && kind.is_multiple_of(2) => (first, place + 1),
             _ if kind < one + half => (place, last),
             _ if kind < one + half + run => (first, last),
             _ => {
-                let runs = 1 + self.random.below(if kind % 4 == 0 { 16 } else { 3 });
+                let runs = 1 + self.random.below(if kind.is_multiple_of(4) { 16 } else { 3 });
                 (first, (0..runs).fold(last, |to, _| stops.get(to).map_or(to, |stop| stop.run.1 as usize)))
             }
         };

@@ -9,8 +9,10 @@ pub(crate) type SetupRange = (u64, u64);
 
 /// A price for each kind of job, and one for setting up each class, which may be negative.
 #[derive(Clone, Debug)]
-pub(crate) struct Prices {
+pub struct Prices {
+    /// By kind.
     pub jobs: Vec<i64>,
+    /// By class.
     pub setups: Vec<i64>,
 }
 

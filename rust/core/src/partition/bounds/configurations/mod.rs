@@ -7,17 +7,20 @@
 
 mod certificate;
 mod dive;
+mod proofs;
 mod relaxation;
 
 use super::classes::setups_needed;
+use super::evidence::{Evidence, MOST_CELLS, Step};
 use super::knapsack::unit_for;
 use crate::Meter;
 use crate::lp::{self, Bisection, Progress};
 use crate::partition::Instance;
 use crate::partition::simplify::Kind;
-pub(crate) use certificate::Prices;
+pub use certificate::Prices;
 use certificate::{Certificate, SetupRange};
 use dive::Dive;
+use proofs::Proofs;
 use relaxation::{Demand, Load, Relaxation};
 use std::ops::RangeInclusive;
 use std::sync::Arc;
@@ -31,6 +34,7 @@ struct Branch {
     ranges: Vec<SetupRange>,
     known: Arc<Vec<Load>>,
     has_dived: bool,
+    node: usize,
 }
 
 /// A branch's programme at one guess.
@@ -45,6 +49,7 @@ pub(crate) struct ConfigurationBound<'a> {
     kinds: &'a [Kind],
     unit: u64,
     branches: Vec<Branch>,
+    proofs: Proofs,
     bisection: Bisection,
     guess: Option<u64>,
     trial: Option<Trial<'a>>,
@@ -64,7 +69,8 @@ impl<'a> ConfigurationBound<'a> {
             simple,
             kinds,
             unit: unit_for(*guesses.end(), simple.grain(), kinds.len(), Bisection::default().cells),
-            branches: vec![Branch { bound: 0, ranges, known: Arc::default(), has_dived: false }],
+            branches: vec![Branch { bound: 0, ranges, known: Arc::default(), has_dived: false, node: Proofs::ROOT }],
+            proofs: Proofs::new(),
             bisection: Bisection::default(),
             guess: None,
             trial: None,
@@ -78,6 +84,19 @@ impl<'a> ConfigurationBound<'a> {
     /// No plan ends before this.
     pub fn bound(&self) -> u64 {
         self.branches.iter().map(|branch| branch.bound).min().unwrap_or(0)
+    }
+
+    /// The proof of that, unless it is too large to check.
+    pub fn evidence(&self) -> Option<Evidence> {
+        let guess = self.bound().checked_sub(self.simple.grain())?;
+        let steps = self.proofs.steps(guess)?;
+        let rows: u64 = self.kinds.iter().map(|kind| 2 * u64::from(kind.count.ilog2() + 1)).sum();
+        let width = |step: &Step| if let Step::Priced(_, unit) = step { guess / unit + 1 } else { 0 };
+        let cells = steps.iter().map(width).sum::<u64>() * (rows + self.simple.classes().len() as u64);
+        let origin = |job: usize| self.simple.origins()[job];
+        let classes = self.simple.classes().iter().map(|class| origin(class.jobs().start)).collect();
+        let kinds = self.kinds.iter().map(|kind| origin(kind.first)).collect();
+        (cells <= MOST_CELLS).then_some(Evidence { guess, classes, kinds, steps })
     }
 
     pub fn work(&mut self, guesses: RangeInclusive<u64>, meter: &mut Meter) {
@@ -130,11 +149,15 @@ impl<'a> ConfigurationBound<'a> {
                 meter.spend(self.kinds.len() * (ceiling / self.unit) as usize);
                 let certificate = Certificate::new(self.simple, self.kinds, &prices, self.unit, ceiling);
                 lp::last_refuted(guess, ceiling, |guess| certificate.refutes(guess, &branch.ranges))
+                    .map(|refuted| ((refuted + 1).next_multiple_of(self.simple.grain()), prices))
             }
         };
         branch.known = trial.relaxation.best_loads().into();
         match refuted {
-            Some(refuted) => branch.bound = (refuted + 1).next_multiple_of(self.simple.grain()),
+            Some((bound, prices)) => {
+                branch.bound = bound;
+                self.proofs.prove(branch.node, bound, prices, self.unit);
+            }
             None => self.split(trial, guess),
         }
     }
@@ -171,16 +194,23 @@ impl<'a> ConfigurationBound<'a> {
             return;
         };
         let (least, most) = branch.ranges[class];
-        let mut halves = [(least, setups as u64), (setups as u64 + 1, most)];
+        let [lower, upper] = self.proofs.split(branch.node, class, setups as u64);
+        let mut halves = [((least, setups as u64), lower), ((setups as u64 + 1, most), upper)];
         // The nearer half is tried first.
         if setups.fract() < 0.5 {
             halves.reverse();
         }
         let parent = self.branches.remove(trial.branch);
-        for range in halves {
+        for (range, node) in halves {
             let mut ranges = parent.ranges.clone();
             ranges[class] = range;
-            self.branches.push(Branch { bound: parent.bound, ranges, known: parent.known.clone(), has_dived: false });
+            self.branches.push(Branch {
+                bound: parent.bound,
+                ranges,
+                known: parent.known.clone(),
+                has_dived: false,
+                node,
+            });
         }
     }
 }

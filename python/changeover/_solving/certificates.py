@@ -1,0 +1,84 @@
+"""Writes down what an engine has kept of its proof, as plain data. `docs/certificates.md` describes it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .._core import PlantRun, Run
+from .._model.problem import Problem
+from .._model.values import Number
+from .engines import relaxed
+from .outcome import Evidence
+
+FORMAT, VERSION = "changeover-certificate", 1
+_STEPS_TO_FIND = 2_000_000_000
+"""For prices, where a search proved the bound before they were needed."""
+_TOO_LARGE = "the solve's bound comes from a search too large to write down; this is the best that prices prove"
+
+Proof = tuple[int, dict[str, Any]]
+"""A bound in ticks, and the fields that prove it."""
+
+
+def certificate(problem: Problem, evidence: Evidence | None, lower_bound: Number) -> dict[str, Any]:
+    """Without evidence, it has the bounds that take no search."""
+    if evidence is None:
+        is_plain = problem.is_plain and problem.jobs.releases is None
+        proof = None if is_plain or not len(problem.jobs) else PlantRun(problem.native_plant.core).evidence()
+        evidence = Evidence("sequence" if proof else "partition", 0, proof, not len(problem.jobs))
+    subject = relaxed(problem) if evidence.is_relaxed else problem
+    bound, fields = (
+        _partition(subject, evidence) if evidence.engine == "partition" else _sequence(subject, evidence.proof)
+    )
+    proved = (subject.ticks if evidence.engine == "partition" else subject.plant.ticks).bound(bound)
+    head = {"format": FORMAT, "version": VERSION, "lower_bound": proved, "is_whole": proved >= lower_bound}
+    return head | ({} if head["is_whole"] else {"note": _TOO_LARGE}) | {"is_relaxed": evidence.is_relaxed} | fields
+
+
+def _partition(problem: Problem, evidence: Evidence) -> Proof:
+    run = Run(problem.native, problem.usable_machines, work_limit=_STEPS_TO_FIND)
+    grain = int(np.gcd(np.gcd.reduce(problem.duration_ticks), np.gcd.reduce(problem.setup_ticks))) or 1
+    proofs = [evidence.proof] if evidence.proof else []
+    if max([run.bound - grain, *(guess for guess, _ in proofs)]) < evidence.ticks - grain:
+        proofs += filter(None, [run.find_evidence(evidence.ticks - grain)])
+    if not proofs:
+        return run.bound, {"kind": "classes", "refutes": run.bound - 1}
+    guess, (classes, kinds, steps, prices) = max(proofs, key=lambda proof: proof[0])
+    rows, listed = iter(prices.reshape(-1, len(classes) + len(kinds)).tolist()), []
+    for split, number in steps.reshape(-1, 2).tolist():
+        if split >= 0:
+            listed.append({"split": split, "at_most": number})
+        else:
+            row = next(rows)
+            listed.append({"unit": number, "setups": row[: len(classes)], "jobs": row[len(classes) :]})
+    fields = {"kind": "configurations", "refutes": guess, "classes": classes.tolist()}
+    if len(kinds):
+        fields |= {"jobs": kinds.tolist(), "steps": listed}
+    else:
+        fields |= {"kind": "components", "unit": listed[0]["unit"], "prices": listed[0]["setups"]}
+    return (guess // grain + 1) * grain, fields
+
+
+def _sequence(problem: Problem, proof: dict[str, Any]) -> Proof:
+    (bound, kind, detail), rows = proof["bound"], problem.native_plant.rows
+    fields: dict[str, Any] = {"kind": "work" if kind == "weighed_work" else kind, "refutes": proof["guess"]}
+    if kind == "job":
+        return bound, fields | {"job": int(rows[detail])}
+    if kind == "routes":
+        return bound, fields | {"unit": proof["unit"], "prices": proof["prices"][np.argsort(rows)].tolist()}
+    fields["rates"] = proof["rates"].tolist()
+    if kind == "released":
+        fields["from"] = detail
+    if kind == "tree":
+        # The core numbers the classes as they appear in its own order of the jobs.
+        numbers = np.argsort(np.argsort(np.unique(problem.jobs.codes[rows], return_index=True)[1]))
+        fields["tolls"] = [
+            {
+                "machine": machine,
+                "classes": [toll * proof["unit"] for toll in tolls[numbers].tolist()],
+                "starts": [toll * proof["unit"] for toll in tolls[len(numbers) :].tolist()],
+            }
+            for machine, tolls in proof["tolls"]
+        ]
+    return bound, fields

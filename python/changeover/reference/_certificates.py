@@ -1,0 +1,63 @@
+"""Hands a problem to the verifier, as plain lists of ticks."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .._errors import show
+from .._model.problem import Problem
+from .._model.values import Number
+from .._solving.certificates import FORMAT, VERSION
+from .._solving.engines import relaxed
+from ._verifier import LIKE_MACHINES, PLANTS, like_machines, plants, proved_bound
+from ._verifier.fields import Fields
+
+
+def verified_bound(problem: Problem, certificate: Any) -> Number:
+    fields = Fields(certificate)
+    fields.choice("format", [FORMAT])
+    fields.choice("version", [VERSION])
+    problem = relaxed(problem) if fields.choice("is_relaxed", [False, True]) else problem
+    if fields.choice("kind", [*LIKE_MACHINES, *PLANTS]) in LIKE_MACHINES:
+        fields.require(
+            problem.is_plain, f"it is for like machines, but the instance has {' and '.join(problem.traits)}"
+        )
+        bound = problem.ticks.bound(proved_bound(_shop(problem), fields))
+    else:
+        bound = problem.plant.ticks.bound(proved_bound(_plant(problem), fields)) if len(problem.jobs) else 0
+    claim = certificate.get("lower_bound")
+    fields.require(type(claim) in (int, float) and claim <= bound, f"it claims {show(claim)}, but proves only {bound}")
+    return bound
+
+
+def _jobs_by_class(problem: Problem) -> list[list[int]]:
+    classes: list[list[int]] = [[] for _ in problem.jobs.class_labels]
+    for job, code in enumerate(problem.jobs.codes.tolist()):
+        classes[code].append(job)
+    return classes
+
+
+def _shop(problem: Problem) -> like_machines.Shop:
+    durations, pairs = (
+        problem.duration_ticks.tolist(),
+        zip(problem.setup_ticks.tolist(), _jobs_by_class(problem), strict=True),
+    )
+    classes = [like_machines.JobClass(setup, {job: durations[job] for job in jobs}) for setup, jobs in pairs]
+    return like_machines.Shop(problem.usable_machines, classes)
+
+
+def _plant(problem: Problem) -> plants.Plant:
+    plant, jobs = problem.plant, problem.jobs
+    entries = plant.entry_of(np.arange(problem.usable_machines))
+    by_machine = (plant.count(plant.ready), plant.loaded, plant.column, plant.table)
+    columns = map(plant.durations_in, range(len(plant.sources)))
+    return plants.Plant(
+        machines=list(map(plants.Machine, *(cells[entries].tolist() for cells in by_machine))),
+        classes=_jobs_by_class(problem),
+        is_whole=problem.is_whole.tolist(),
+        durations=[np.where(own == own, plant.count(np.nan_to_num(own)), np.array(None)).tolist() for own in columns],
+        tables=[np.atleast_2d(plant.count(table)).tolist() for table in plant.tables],
+        releases=[0] * len(jobs) if jobs.releases is None else plant.count(jobs.releases).tolist(),
+    )

@@ -1,0 +1,156 @@
+import copy
+import itertools
+import json
+import pickle
+import random
+from collections import Counter
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import changeover as co
+from changeover import reference
+from changeover._api.instance import problem_of
+from changeover.reference._verifier.plants import _cheapest_tree
+from support import instances, plant, plants, shop
+
+ODD = [None, True, -1, 0, 1, 2, 10**9, 2**126, 10**400, 1.5, float("nan"), "1", [], [0], {}]
+HEAD = {"format": "changeover-certificate", "version": 1, "lower_bound": 0, "is_relaxed": False}
+
+
+def bound_or_zero(instance, certificate):
+    try:
+        return reference.verify(instance, certificate)
+    except co.InvalidCertificate:
+        return 0
+
+
+def damaged(value, draw):
+    if isinstance(value, dict | list) and value and draw.random() < 0.95:
+        key = draw.choice(list(value) if isinstance(value, dict) else range(len(value)))
+        if draw.random() < 0.05:
+            del value[key]
+        else:
+            value[key] = damaged(value[key], draw)
+        return value
+    if type(value) is int and draw.random() < 0.8:
+        return draw.choice([value + 1, value - 1, -value, 2 * value, value // 2])
+    return copy.deepcopy(draw.choice(ODD))
+
+
+@given(instances(common=False) | instances(releases=True) | plants(speeds=(1, 2, 3, np.pi)), st.data())
+def test_a_result_proves_what_its_certificate_says(instance, data):
+    method = data.draw(st.sampled_from(["auto", "auto", "greedy"]))
+    result = pickle.loads(pickle.dumps(co.solve(instance, method=method)))
+    certificate = json.loads(json.dumps(result.certificate))
+    bound = reference.verify(instance, certificate)
+    assert bound == certificate["lower_bound"] <= reference.optimum(instance)
+    assert certificate["is_whole"] == (bound >= result.lower_bound) == ("note" not in certificate)
+
+
+def small_shop(draw):
+    jobs, setups = draw.randint(5, 9), {label: draw.choice([0, 5, 20, 20, 60]) for label in range(5)}
+    return shop(
+        jobs, draw.randint(2, 5), draw.randint(2, 4), setups, draw.randrange(10**6), longest=draw.choice([9, 60])
+    )
+
+
+def test_no_change_to_a_certificate_or_its_instance_proves_too_much():
+    draw, kinds, accepted = random.Random(0), Counter(), 0
+    for _ in range(300):
+        instance = small_shop(draw)
+        certificate = co.solve(instance).certificate
+        kinds[certificate["kind"], len(certificate.get("steps", "")) > 1] += 1
+        changed = instance.replace(
+            durations=np.maximum(instance.durations - draw.randrange(3), 0), machines=draw.randint(2, 4)
+        )
+        for subject in (instance, changed):
+            best = reference.optimum(subject)
+            for _ in range(15):
+                forged = copy.deepcopy(certificate) | {"lower_bound": 0, "refutes": best - draw.choice([0, 0, 1, 5])}
+                for _ in range(draw.randrange(4)):
+                    forged = damaged(forged, draw)
+                bound = bound_or_zero(subject, forged)
+                assert bound <= best
+                accepted += bound > 0
+    assert min(kinds[kind] for kind in [("components", False), ("configurations", False), ("configurations", True)]) > 2
+    assert accepted > 500
+
+
+@given(plants(max_jobs=5), st.randoms(use_true_random=True))
+def test_no_rates_tolls_or_prices_prove_too_much_of_a_plant(instance, draw):
+    undated = instance.replace(due=None, weights=None)
+    best, jobs, classes = reference.optimum(undated), len(instance), len(set(instance.classes.tolist()))
+    machines = problem_of(undated).usable_machines
+    per_unit = problem_of(undated).plant.ticks.per_unit
+
+    def numbers(count, least, most):
+        return [draw.randint(least, most) for _ in range(count)]
+
+    for _ in range(30):
+        top = draw.choice([0, 10, 100])
+        tolls = [
+            {"machine": m, "classes": numbers(classes, 0, top), "starts": numbers(machines, 0, top)}
+            for m in range(machines)
+        ]
+        forged = HEAD | {
+            "kind": draw.choice(["job", "released", "work", "tree", "tree", "tree", "routes", "routes"]),
+            "refutes": round(best * per_unit),
+            "job": draw.randrange(jobs + 1),
+            "from": draw.randrange(30),
+            "rates": numbers(machines, draw.randrange(3), 3),
+            "tolls": tolls,
+            "unit": draw.randint(1, 3),
+            "prices": numbers(jobs, -2, 9),
+        }
+        assert bound_or_zero(undated, forged) == 0
+
+
+@given(st.lists(st.dictionaries(st.integers(-1, 4), st.integers(-9, 9)), min_size=5, max_size=5))
+def test_the_cheapest_tree(arcs):
+    def cost(sources):
+        nodes = list(range(5))
+        for _ in range(5):
+            nodes = [sources[node] for node in nodes if node >= 0]
+        return sum(own[source] for own, source in zip(arcs, sources, strict=True)) if set(nodes) <= {-1} else None
+
+    costs = [own for own in map(cost, itertools.product(*arcs)) if own is not None]
+    assert _cheapest_tree(dict(enumerate(copy.deepcopy(arcs)))) == min(costs, default=None)
+
+
+@pytest.mark.parametrize(
+    ("instance", "kind"),
+    [
+        (plant(120, 15, 4).replace(ids=range(500, 620)), "tree"),
+        (
+            plant(40, 3, 8).replace(classes=range(40), changeovers=plant(40, 40, 8).changeovers, ids=range(500, 540)),
+            "routes",
+        ),
+        (shop(60, 4, 3, 5, longest=30, releases=[0] * 20 + [900] * 40), "released"),
+        (shop(300, 12, 9, 4000, whole=[0]), "components"),
+    ],
+)
+def test_the_whole_bound_is_proved_without_a_search(instance, kind):
+    result = co.solve(instance, work_limit=3 * 10**8)
+    assert (result.certificate["kind"], reference.verify(instance, result.certificate)) == (kind, result.lower_bound)
+    with pytest.raises(co.InvalidCertificate, match="does not rule out"):
+        reference.verify(instance, result.certificate | {"refutes": result.makespan})
+    with pytest.raises(co.InvalidCertificate, match="proves only"):
+        reference.verify(instance, result.certificate | {"lower_bound": result.lower_bound + 1})
+
+
+def test_too_much_work_is_refused_before_it_is_done():
+    instance = co.Instance([10**12] * 3, list("aab"), machines=2, setup=1)
+    forged = HEAD | {"kind": "configurations", "refutes": 3 * 10**12, "classes": [], "jobs": []}
+    with pytest.raises(co.InvalidCertificate, match="past the limits"):
+        reference.verify(instance, forged | {"steps": [{"unit": 1, "setups": [], "jobs": []}]})
+
+
+def test_the_command_line_writes_and_checks_one(cli):
+    cli("generate --jobs 40 --classes 6 -m 5 -s 300 -o jobs.json")
+    bound = cli.data("solve jobs.json -o plan.csv --certificate proof.json")["lower_bound"]
+    assert cli.data("check jobs.json plan.csv --certificate proof.json")["certified_bound"] == bound
+    assert "does not rule out" in cli("check jobs.json plan.csv -m 9 --certificate proof.json", 1).err
+    assert "is the input" in cli.refusal("solve jobs.json --certificate jobs.json")
