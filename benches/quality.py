@@ -20,12 +20,12 @@ PARTS = [
     "Matching",
     "Resplitting",
     "Repacking",
-    "ExactRepacking",
     "LoadWeight",
     "Grouping",
     "Components",
     "Configurations",
     "Search",
+    "GroupSearch",
 ]
 STEPS = 200_000_000
 

@@ -37,7 +37,10 @@ def pytest(folder: Path, *flags: object) -> tuple[float, float]:
     """The seconds of the tests alone, and of the whole process."""
     (folder / "pytest.ini").write_text("[pytest]\n")
     (folder / "probe.py").write_text(PROBE)
-    command, began = [sys.executable, "-m", "pytest", "-q", "-p", "probe", *map(str, flags)], perf_counter()
+    command, began = (
+        [sys.executable, "-m", "pytest", "-q", "-c", "pytest.ini", "-p", "probe", *map(str, flags)],
+        perf_counter(),
+    )
     done = subprocess.run(command, cwd=folder, env=ENVIRONMENT, capture_output=True, text=True)
     assert done.returncode in (0, 1), done.stdout[-2000:] + done.stderr
     return float(re.findall(r"tests took (\S+)", done.stdout)[0]), perf_counter() - began

@@ -1,8 +1,10 @@
 """The native shortcuts for large text tables agree with the general readers, or give up."""
 
+import warnings
+
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import changeover as co
@@ -16,7 +18,7 @@ cells = st.one_of(plain_cells, plain_cells, plain_cells.map('"{}"'.format), st.t
 @given(st.lists(st.tuples(cells, cells), max_size=3), st.sampled_from(["\n", "\r\n", "\r"]), st.integers(0, 2))
 def test_splitting_agrees_with_the_csv_module(rows, line_end, last_ends):
     text = line_end.join(map(",".join, [("class", "time"), *rows])) + line_end * last_ends
-    quick = delimited._even_table("jobs", text, ",", 0)
+    quick = delimited._even_table("jobs", text, ",", 0, False)
     if line_end != "\r" and not any(mark in cell for row in rows for cell in row for mark in '",\r\n'):
         assert quick is not None
     if quick is not None:
@@ -44,3 +46,33 @@ def test_a_file_of_too_many_lines_is_refused(tmp_path, monkeypatch):
     (tmp_path / "jobs.csv").write_text("class,time\n" + "a,1\n" * 5)
     with pytest.raises(co.InputError, match="more lines than the limit of 5"):
         co.read(tmp_path / "jobs.csv", setup=1)
+
+
+@given(
+    st.lists(
+        st.lists(
+            st.sampled_from(["0", "7", "120", "007", "1.5", "1.250", "2.", "-1", "", "x", '"1,5"']),
+            min_size=4,
+            max_size=4,
+        ),
+        min_size=1,
+        max_size=3,
+    ),
+    st.sampled_from(",;"),
+    st.sampled_from([None, ".", ","]),
+)
+@settings(max_examples=1500)
+def test_a_large_table_is_read_as_a_small_one_is(tmp_path_factory, rows, separator, decimal):
+    """In a large one, columns of plain numbers never become strings."""
+    file = tmp_path_factory.getbasetemp() / "jobs.csv"
+    file.write_text("\n".join(map(separator.join, [["id", "class", "duration", "release"], *rows])))
+
+    def outcome(large):
+        with pytest.MonkeyPatch.context() as patch, warnings.catch_warnings(action="ignore"):
+            patch.setattr(delimited, "LARGE", large)
+            try:
+                return co.read(file, setup=1, decimal=decimal)
+            except co.InputError:
+                return None
+
+    assert outcome(0) == outcome(10**6)

@@ -146,3 +146,9 @@ def test_json_is_the_constructors_arguments(tmp_path):
     instance.write(tmp_path / "jobs.json")
     data = json.loads((tmp_path / "jobs.json").read_text())
     assert (data.pop("version"), co.Instance(**data)) == (1, instance)
+
+
+def test_a_job_without_a_name_in_a_class_called_total_is_no_totals_row(tmp_path):
+    instance = co.Instance([1], ["Total"], ids=[""], machines=1, setup=0)
+    co.solve(instance).schedule.write(tmp_path / "plan.json")
+    assert co.Schedule.read(tmp_path / "plan.json", instance).makespan == 1

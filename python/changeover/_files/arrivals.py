@@ -32,7 +32,7 @@ class Arrivals:
             return None
         columns = [column for column in timestamp_columns(table.header) if column not in roles.values()]
         try:
-            grid = Grid([table.column(column) for column in columns[:2]])
+            grid = Grid([(table.shown if table.separator else table.column)(column) for column in columns[:2]])
         except InputError:
             return None
         header = [table.header[column] for column in columns[:2]]

@@ -80,10 +80,10 @@ def _read(name: str, stream: BinaryIO, size: int) -> bytes:
     chunks: list[bytes] = []
     total = 0
     while max(size, total) <= MAX_FILE_BYTES:
-        chunk = stream.read(1 << 22)
+        chunk = stream.read(max(size - total, 1 << 22))
         if not chunk:
             return b"".join(chunks)
-        if not chunks and len(chunk) > 1024 and not chunk.strip(b"\0"):
+        if not chunks and len(chunk) > 1024 and not chunk[: 1 << 22].strip(b"\0"):
             raise InputError(f"{name}: holds only zero bytes, not a table or JSON")
         chunks.append(chunk)
         total += len(chunk)

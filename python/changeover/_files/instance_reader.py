@@ -15,7 +15,7 @@ from .._model.labels import positions
 from .._model.problem import Problem
 from .._model.wording import format_time, listed
 from .arrivals import Arrivals
-from .cells.documents import open_document, table_of_records
+from .cells.documents import Text, parse_text, table_of_records, text_of
 from .cells.frames import read_frame
 from .cells.table import Table, cell_text
 from .cells.table_writer import Dialect
@@ -50,11 +50,11 @@ def read_instance(path: object, request: Request) -> tuple[Problem, Origin]:
 
         problem, origin = _from_workbook(Book(source), request)
         return problem, replace(origin, sources=(identity, *origin.sources))
-    if is_xml(source.data):
-        document: Any = read_junit(source)
-    else:
-        document = open_document(source, request.vocabulary, request.sheet, request.spelling.encoding)
-    del source  # the bytes may be many
+    document: Any = (
+        read_junit(source) if is_xml(source.data) else text_of(source, request.sheet, request.spelling.encoding)
+    )
+    del source
+    document = parse_text(document, request.vocabulary, takes_arrays=True) if isinstance(document, Text) else document
     if isinstance(document, list) and document and isinstance(document[0], dict):
         document = table_of_records(name, document)
     if isinstance(document, Table):

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
-from itertools import repeat
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
+from .._core import find_labels
 from .._errors import InputError, InvalidSchedule, show
 from .._model.floats import without_noise
 from .._model.labels import loose_text
@@ -17,7 +17,7 @@ from .._model.plan_faults import validate
 from .._model.problem import Problem
 from .._model.timeline import Timeline, class_changes, misplaced, timeline_of
 from .._model.values import Array, Number
-from .cells.documents import check_version, open_document, table_of_records
+from .cells.documents import check_version, parse_text, table_of_records, text_of
 from .cells.table import Grid, Table
 from .columns.account import account_for
 from .columns.headings import PLAN_VOCABULARY, parse_heading
@@ -25,7 +25,7 @@ from .columns.labels import read_labels
 from .columns.machine_numbers import read_machines
 from .columns.plan_times import RETIME_ADVICE, TIME_ROLES, PlanTimes, read_times
 from .columns.rows import drop_empty_rows, lift_units, skip_non_jobs, skip_unknown_totals
-from .disk import Identity, Source, load
+from .disk import Identity, load
 from .plan_table import FIRST_COLUMNS, LATER_COLUMNS
 from .reading import Reading
 from .spelling import Spelling
@@ -54,7 +54,7 @@ class PlanRows(NamedTuple):
 
     def against(self, problem: Problem) -> PlanRows:
         """For another list of jobs."""
-        return self._replace(rows=_Rows(problem).of(self.ids))
+        return self._replace(rows=_loosely(self.ids, _exactly(self.ids, problem), problem))
 
     def account(self, problem: Problem) -> Reading:
         reading = account_for(self.table, PLAN_VOCABULARY, self.roles, problem.unit)
@@ -73,18 +73,17 @@ class PlanFile(NamedTuple):
 def read_rows(
     path: object, problem: Problem, sheet: str | int | None, spelling: Spelling, *, trusts_times: bool = True
 ) -> PlanRows:
-    source = load(path)
-    document = _open(source, sheet, spelling)
+    name, identity, document = _open(path, sheet, spelling)
     count = problem.machines.count
     if isinstance(document, dict) and count is None and type(document.get("machines")) is int:
         count = document["machines"]
-    table = document if isinstance(document, Table) else _json_table(source.name, document)
-    roles, row_of = _roles(table), _Rows(problem)
+    table = document if isinstance(document, Table) else _json_table(name, document)
+    roles = _roles(table)
     drop_empty_rows(table, roles["id"])
     lift_units(table, [roles[role] for role in TIME_ROLES if role in roles])
-    skip_non_jobs(table, [roles["machine"], roles["id"]], None)
-    skip_unknown_totals(table, roles["id"], row_of.exactly)
-    ids = list(map(str, read_labels(table, roles["id"])))
+    if not isinstance(document, dict):
+        skip_non_jobs(table, [roles["machine"], roles["id"]], None)
+    ids, rows = _ids(table, roles["id"], problem)
     counts_from_zero = "setup_start" in roles or isinstance(document, dict)  # as in the plans that we write
     machines = read_machines(table, roles, problem.machines.names, count, counts_from_zero)
     table.raise_faults()
@@ -94,17 +93,21 @@ def read_rows(
         if trusts_times:
             raise
         times = PlanTimes({}, False)
-    return PlanRows(table, roles, ids, row_of.of(ids), machines, times, source.identity, count)
+    return PlanRows(table, roles, ids, rows, machines, times, identity, count)
 
 
-def _open(source: Source, sheet: str | int | None, spelling: Spelling) -> Any:
+def _open(path: object, sheet: str | int | None, spelling: Spelling) -> tuple[str, Identity, Any]:
+    source = load(path)
+    name, identity = source.name, source.identity
     if not source.is_workbook:
-        return open_document(source, PLAN_VOCABULARY, sheet, spelling.encoding)
+        text = text_of(source, sheet, spelling.encoding)
+        del source
+        return name, identity, parse_text(text, PLAN_VOCABULARY, takes_arrays=True)
     from .cells.workbook.book import Book
 
     book = Book(source)
     is_ours = sheet is None and [entry.name for entry in book.sheets[:2]] == ["Plan", "Summary"]
-    return book.table(PLAN_VOCABULARY, "Plan" if is_ours else sheet)
+    return name, identity, book.table(PLAN_VOCABULARY, "Plan" if is_ours else sheet)
 
 
 def _is_ours(table: Table) -> bool:
@@ -139,7 +142,8 @@ def read_plan(
 
 def plan_of_rows(read: PlanRows, problem: Problem, *, retime: bool) -> PlanFile:
     order, machines, times = _rows_of(read.table, read.ids, read.rows, problem), read.machines, read.times.by_role
-    place = np.argsort(order)
+    place = np.empty_like(order)
+    place[order] = np.arange(len(order))
     if problem.machines.count is None:
         problem = problem.with_machines(read.machine_count or int(machines.max(initial=0)) + 1)
     machine = machines[place]
@@ -213,27 +217,42 @@ def _json_table(name: str, document: Any) -> Table:
     return table_of_records(name, document)
 
 
-class _Rows:
-    """The problem's row for an id. Ids match by their text, and failing that by the number in a padded one."""
+def _ids(table: Table, column: int, problem: Problem) -> tuple[list[str], Array]:
+    """Each row's id, and the problem's row for that or -1. Totals are skipped."""
+    labels = read_labels(table, column)
+    ids = list(map(str, labels)) if table.is_typed else cast(list[str], labels)
+    rows = _exactly(ids, problem)
+    if totals := skip_unknown_totals(table, column, np.flatnonzero(rows < 0).tolist()):
+        ids, rows = np.delete(np.array(ids, object), totals).tolist(), np.delete(rows, totals)
+    if problem.jobs.ids.dtype == object and rows.min(initial=0) >= 0:
+        ids[:] = map(str, problem.jobs.ids[rows].tolist())  # the jobs' own strings, so that the file's can be freed
+    return ids, _loosely(ids, rows, problem)
 
-    def __init__(self, problem: Problem) -> None:
-        self.exactly = dict(zip(map(str, problem.jobs.ids.tolist()), range(len(problem.jobs)), strict=True))
 
-    def of(self, ids: list[str]) -> Array:
-        """-1 for an id that is unknown."""
-        rows = np.fromiter(map(self.exactly.get, ids, repeat(-1)), np.int64, len(ids))
-        if len(unknown := np.flatnonzero(rows < 0)):
-            loosely: dict[str, int] = {}
-            for id, row in self.exactly.items():
-                for key in {loose_text(id), loose_text("".join(filter(str.isdecimal, id)) or id)}:
-                    loosely[key] = -1 if key in loosely else row
-            rows[unknown] = [loosely.get(loose_text(ids[at]), -1) for at in unknown.tolist()]
-        return rows
+def _exactly(ids: list[str], problem: Problem) -> Array:
+    known = problem.jobs.ids.tolist()
+    try:
+        return find_labels(ids, known)
+    except ValueError:  # an id that is not valid Unicode is no job's
+        return find_labels([id.encode(errors="backslashreplace").decode() for id in ids], known)
+
+
+def _loosely(ids: list[str], rows: Array, problem: Problem) -> Array:
+    """An id that is unknown may match by the number in a padded one."""
+    if len(unknown := np.flatnonzero(rows < 0)):
+        loosely: dict[str, int] = {}
+        for row, id in enumerate(map(str, problem.jobs.ids.tolist())):
+            for key in {loose_text(id), loose_text("".join(filter(str.isdecimal, id)) or id)}:
+                loosely[key] = -1 if key in loosely else row
+        rows[unknown] = [loosely.get(loose_text(ids[at]), -1) for at in unknown.tolist()]
+    return rows
 
 
 def _rows_of(table: Table, ids: list[str], rows: Array, problem: Problem) -> Array:
     """Checks that the plan has each job once."""
     counts = np.bincount(rows[rows >= 0], minlength=len(problem.jobs))
+    if len(rows) == len(counts) and counts.all():
+        return rows
     numbers = table.row_numbers
     faults = [f"job {show(ids[at])} in row {numbers[at]} is not in the instance" for at in np.flatnonzero(rows < 0)]
     first: dict[int, int] = {}
@@ -254,8 +273,12 @@ def _timeline(problem: Problem, machine: Array, place: Array, times: dict[str, A
     is_whole = problem.ticks.per_unit == 1 and (
         not problem.is_plain or durations.dtype.kind == problem.setups.by_class.dtype.kind == "i"
     )
-    if is_whole and problem.ticks.is_exact and all(np.array_equal(t, np.floor(t)) for t in times.values()):
-        times = {role: values.astype(np.int64) for role, values in times.items()}
+    if (
+        is_whole
+        and problem.ticks.is_exact
+        and all(t.dtype.kind == "i" or np.array_equal(t, np.floor(t)) for t in times.values())
+    ):
+        times = {role: values.astype(np.int64, copy=False) for role, values in times.items()}
     else:
         times = {role: values.astype(np.float64) for role, values in times.items()}
     start = times["start"]
@@ -265,7 +288,14 @@ def _timeline(problem: Problem, machine: Array, place: Array, times: dict[str, A
         end = np.where(np.isclose(end, on_ticks, rtol=1e-14, atol=0), on_ticks, end)
     if "end" in times:
         end = np.where(times["end"] >= 0, times["end"], end)
-    order = np.lexsort((place, end, start, machine))
+    order = np.empty_like(place)
+    order[place] = np.arange(len(place))
+    goes_on = np.diff(machine[order]) == 0
+    is_sorted = np.all(np.diff(machine[order]) >= 0) and not any(
+        np.any(goes_on & (np.diff(t[order]) < 0)) for t in (start, end)
+    )
+    if not is_sorted:  # our own files are
+        order = np.lexsort((place, end, start, machine))
     has_setup = class_changes(problem, machine, order)
     if (
         "setup_start" in times and problem.is_plain

@@ -4,6 +4,7 @@
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyString};
+use xxhash_rust::xxh3::xxh3_64;
 
 /// As many as a spreadsheet has.
 const MOST_COLUMNS: usize = 1 << 14;
@@ -13,37 +14,136 @@ pub fn trimmed(cell: &str) -> &str {
     cell.trim_matches(|letter: char| letter.is_whitespace() || ('\x1c'..='\x1f').contains(&letter))
 }
 
-/// A cell's value, unless it has quotes anywhere but at both ends.
-fn value(cell: &str) -> Option<&str> {
-    let inner = cell.strip_prefix('"').map_or(Some(cell), |rest| rest.strip_suffix('"'))?;
-    inner.bytes().all(|byte| byte != b'"' && byte != b'\r').then(|| trimmed(inner))
+/// Calls `visit(column, cell)` for each cell after the first line, and returns that line's. It gives up unless all lines
+/// have as many cells, none of more than `most_bytes` or with quotes anywhere but at both ends.
+fn scan<'a>(
+    text: &'a str,
+    separator: u8,
+    most_bytes: usize,
+    mut visit: impl FnMut(usize, &'a str),
+) -> Option<Vec<&'a str>> {
+    let text = text.trim_end_matches(['\r', '\n']);
+    let (bytes, mut header, mut is_header) = (text.as_bytes(), Vec::new(), true);
+    let (mut start, mut column) = (0, 0);
+    while start <= bytes.len() {
+        let (mut end, mut marks) = (start, 0);
+        while end < bytes.len() && bytes[end] != separator && bytes[end] != b'\n' {
+            marks += usize::from(bytes[end] == b'"' || bytes[end] == b'\r');
+            end += 1;
+        }
+        let (mut cell, ends_line) = (&text[start..end], bytes.get(end) != Some(&separator));
+        if ends_line && let Some(rest) = cell.strip_suffix('\r') {
+            (cell, marks) = (rest, marks - 1);
+        }
+        if cell.len() > most_bytes || ends_line && column == 0 && cell.is_empty() {
+            return None;
+        } else if marks > 0 {
+            cell = cell.strip_prefix('"')?.strip_suffix('"').filter(|_| marks == 2)?;
+        }
+        let is_bare = |byte: Option<&u8>| byte.is_some_and(u8::is_ascii_graphic);
+        let cell =
+            if is_bare(cell.as_bytes().first()) && is_bare(cell.as_bytes().last()) { cell } else { trimmed(cell) };
+        match is_header {
+            true if column < MOST_COLUMNS => header.push(cell),
+            false if column < header.len() => visit(column, cell),
+            _ => return None,
+        }
+        if ends_line && column + 1 != header.len() {
+            return None;
+        }
+        (start, column, is_header) = (end + 1, if ends_line { 0 } else { column + 1 }, is_header && !ends_line);
+    }
+    Some(header)
 }
 
-/// The columns of a table whose lines all have as many cells as the first, none of more than `most_bytes`.
-#[pyfunction]
-pub fn split_columns<'py>(
-    py: Python<'py>,
-    text: &str,
-    separator: char,
-    most_bytes: usize,
-) -> PyResult<Option<Vec<Bound<'py, PyList>>>> {
-    let lines = text.trim_end_matches(['\r', '\n']).lines().map(|line| (!line.is_empty()).then_some(Some(line)));
-    let Some(mut lines) = lines.collect::<Option<Vec<_>>>() else { return Ok(None) };
-    let mut columns = Vec::new();
-    // One column at a time, so that its strings lie together in memory for all the passes to come.
-    while lines.first().is_some_and(Option::is_some) && columns.len() < MOST_COLUMNS {
-        let column = PyList::empty(py);
-        for line in &mut lines {
-            let Some(rest) = line.take() else { return Ok(None) };
-            let (cell, after) = rest.split_once([separator]).map_or((rest, None), |(cell, after)| (cell, Some(after)));
-            let Some(cell) = value(cell).filter(|_| cell.len() <= most_bytes) else { return Ok(None) };
-            column.append(cell)?;
-            *line = after;
+/// What a column has held so far.
+enum Column {
+    Integers(Vec<i64>),
+    Floats(Vec<f64>),
+    Text,
+}
+
+impl Column {
+    /// Only numbers that can be read in one way count: no sign, no padding, and a point only between commas.
+    fn push(&mut self, cell: &str, allows_point: bool) {
+        const MOST_DIGITS: usize = 15;
+        if matches!(self, Self::Text) {
+            return;
         }
-        columns.push(column);
-        py.check_signals()?;
+        let (mut digits, mut whole) = (0, 0i64);
+        for byte in cell.bytes().take_while(u8::is_ascii_digit).take(MOST_DIGITS) {
+            (digits, whole) = (digits + 1, 10 * whole + i64::from(byte - b'0'));
+        }
+        let is_plain = digits == 1 || digits > 1 && !cell.starts_with('0');
+        let is_fraction =
+            |rest: &str| allows_point && !rest.is_empty() && rest.bytes().all(|byte| byte.is_ascii_digit());
+        match (&mut *self, &cell[digits..]) {
+            (Self::Integers(numbers), "") if is_plain => numbers.push(whole),
+            (Self::Floats(numbers), "") if is_plain => numbers.push(whole as f64),
+            (_, rest) if is_plain && rest.strip_prefix('.').is_some_and(is_fraction) => {
+                if let Self::Integers(numbers) = self {
+                    *self = Self::Floats(numbers.iter().map(|&number| number as f64).collect());
+                }
+                if let Self::Floats(numbers) = self {
+                    numbers.push(cell.parse().unwrap_or(f64::NAN));
+                }
+            }
+            _ => *self = Self::Text,
+        }
     }
-    Ok(lines.iter().all(Option::is_none).then_some(columns))
+}
+
+/// The header and the columns of an even table. A column is a list of strings, or with `finds_numbers` an array if it
+/// holds nothing but plain numbers. With `only`, the other columns are left empty.
+#[pyfunction]
+#[pyo3(signature = (text, separator, most_bytes, finds_numbers, only=None))]
+pub fn split_columns<'a, 'py>(
+    py: Python<'py>,
+    text: &'a str,
+    separator: u8,
+    most_bytes: usize,
+    finds_numbers: bool,
+    only: Option<usize>,
+) -> PyResult<Option<(Vec<&'a str>, Vec<Bound<'py, PyAny>>)>> {
+    /// Equal cells mostly share one string, which a table of so many recent ones finds.
+    const RECENT: usize = 1 << 15;
+    let mut columns = Vec::new();
+    let note = |column: usize, cell| {
+        if column == columns.len() {
+            columns.push(if finds_numbers { Column::Integers(Vec::new()) } else { Column::Text });
+        }
+        columns[column].push(cell, separator == b',');
+    };
+    let Some(header) = py.detach(|| scan(text, separator, most_bytes, note)) else { return Ok(None) };
+    columns.resize_with(header.len(), || Column::Text);
+    py.check_signals()?;
+    let mut recent: Vec<Option<(u64, &str, Bound<PyString>)>> =
+        vec![None; RECENT.min(text.len() / 16 + 1).next_power_of_two()];
+    let is_wanted =
+        |(at, column): (usize, &Column)| matches!(column, Column::Text) && only.is_none_or(|only| only == at);
+    // With each list goes how many of its cells were found among the recent.
+    let mut lists: Vec<_> =
+        columns.iter().enumerate().map(|column| is_wanted(column).then(|| (Vec::new(), 0))).collect();
+    scan(text, separator, most_bytes, |column, cell| {
+        let Some((cells, repeats)) = &mut lists[column] else { return };
+        if cells.len() > RECENT && *repeats < cells.len() / 8 {
+            return cells.push(PyString::new(py, cell));
+        }
+        let (hash, size) = (xxh3_64(cell.as_bytes()), recent.len());
+        match &mut recent[hash as usize & (size - 1)] {
+            Some((own, known, string)) if *own == hash && *known == cell => {
+                *repeats += 1;
+                cells.push(string.clone());
+            }
+            slot => cells.push(slot.insert((hash, cell, PyString::new(py, cell))).2.clone()),
+        }
+    });
+    let finished = |(column, list): (Column, Option<(Vec<_>, usize)>)| match column {
+        Column::Integers(numbers) => Ok(numbers.into_pyarray(py).into_any()),
+        Column::Floats(numbers) => Ok(numbers.into_pyarray(py).into_any()),
+        Column::Text => PyList::new(py, list.unwrap_or_default().0).map(Bound::into_any),
+    };
+    Ok(Some((header, columns.into_iter().zip(lists).map(finished).collect::<PyResult<_>>()?)))
 }
 
 fn parsed<T>(cells: &Bound<PyList>, mut parse: impl FnMut(&str) -> Option<T>) -> Option<Vec<T>> {

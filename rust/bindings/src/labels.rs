@@ -134,18 +134,53 @@ pub fn factorise<'py>(py: Python<'py>, labels: Labels<'py>) -> PyResult<(Positio
     Ok((numbering.codes.into_pyarray(py), numbering.firsts.into_pyarray(py)))
 }
 
+/// Each label's 128-bit hash and its position, sorted. Hashes are even, so one pass by their top bits nearly sorts them.
+fn sorted_hashes(py: Python, labels: &Labels) -> PyResult<Vec<([u32; 4], u32)>> {
+    let mut hashes = Vec::new();
+    labels.visit(|text, _| hashes.push(xxh3_128(text)))?;
+    Ok(py.detach(|| {
+        let bits = (hashes.len() / 512).max(2).ilog2();
+        let mut ends = vec![0; 1 << bits];
+        hashes.iter().for_each(|hash| ends[(hash >> (128 - bits)) as usize] += 1);
+        ends.iter_mut().fold(0, |start, end| start + std::mem::replace(end, start));
+        let mut keys = vec![([0; 4], 0); hashes.len()];
+        for (position, hash) in (0..).zip(hashes) {
+            let next = &mut ends[(hash >> (128 - bits)) as usize];
+            keys[*next] = ([96, 64, 32, 0].map(|shift| (hash >> shift) as u32), position);
+            *next += 1;
+        }
+        let mut start = 0;
+        for end in ends {
+            let bucket = &mut keys[std::mem::replace(&mut start, end)..end];
+            bucket.sort_unstable_by_key(|key| key.0[0]);
+            bucket.chunk_by_mut(|a, b| a.0[0] == b.0[0]).filter(|same| same.len() > 1).for_each(<[_]>::sort_unstable);
+        }
+        keys
+    }))
+}
+
 /// The positions in an order that depends only on the set of ids, which must be distinct.
 #[pyfunction]
 pub fn id_order<'py>(py: Python<'py>, ids: Labels<'py>) -> PyResult<Positions<'py>> {
-    let mut keys: Vec<(u64, u64, u32)> = Vec::new();
-    ids.visit(|text, _| {
-        let hash = xxh3_128(text);
-        keys.push(((hash >> 64) as u64, hash as u64, keys.len() as u32));
-    })?;
-    py.detach(|| keys.sort_unstable());
-    let repeats = keys.windows(2).filter(|pair| (pair[0].0, pair[0].1) == (pair[1].0, pair[1].1));
-    match repeats.map(|pair| pair[1].2).min() {
+    let keys = sorted_hashes(py, &ids)?;
+    match keys.windows(2).filter(|pair| pair[0].0 == pair[1].0).map(|pair| pair[1].1).min() {
         Some(position) => Err(PyValueError::new_err(position)),
-        None => Ok(keys.iter().map(|key| key.2).collect::<Vec<_>>().into_pyarray(py)),
+        None => Ok(PyArray1::from_iter(py, keys.iter().map(|key| key.1))),
     }
+}
+
+/// The position of each wanted label among the known, or -1.
+#[pyfunction]
+pub fn find_labels<'py>(
+    py: Python<'py>,
+    wanted: Labels<'py>,
+    known: Labels<'py>,
+) -> PyResult<Bound<'py, PyArray1<i64>>> {
+    let (wanted, known) = (sorted_hashes(py, &wanted)?, sorted_hashes(py, &known)?);
+    let (mut found, mut known) = (vec![-1; wanted.len()], known.iter().peekable());
+    for (hash, position) in wanted {
+        while known.next_if(|key| key.0 < hash).is_some() {}
+        found[position as usize] = known.peek().filter(|key| key.0 == hash).map_or(-1, |key| key.1.into());
+    }
+    Ok(found.into_pyarray(py))
 }

@@ -3,6 +3,7 @@
 //! Work is counted in *steps*. Each loop charges a fixed number, chosen so that a step takes about a nanosecond,
 //! and a run that only work limits is therefore the same on every computer.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::thread::{self, ThreadId};
 use std::time::{Duration, Instant};
@@ -23,7 +24,7 @@ pub enum Limit {
     Cancelled,
 }
 
-type Watcher = Box<dyn Fn() -> bool + Send + Sync>;
+type Watcher = Arc<dyn Fn() -> bool + Send + Sync>;
 
 /// What a run may spend. The default has no limit.
 pub struct Budget {
@@ -58,15 +59,21 @@ impl Budget {
 
     /// Has `should_cancel` asked every few hundredths of a second, always on the calling thread.
     pub fn watched(self, should_cancel: impl Fn() -> bool + Send + Sync + 'static) -> Self {
-        Self { watcher: Some((thread::current().id(), Box::new(should_cancel))), ..self }
+        Self { watcher: Some((thread::current().id(), Arc::new(should_cancel))), ..self }
     }
 
-    /// A budget for a short run within this one, of at most so many steps and the time that is left. It has no watcher.
+    /// A budget for a run within this one, of at most so many steps. `absorb` must follow.
     pub(crate) fn part(&self, steps: u64) -> Self {
-        Self::new(
-            Some(steps.min(self.remaining())),
-            self.time_limit.map(|limit| limit.saturating_sub(self.began.elapsed())),
-        )
+        let next_watch = AtomicU64::new(self.next_watch.load(Relaxed));
+        let own = Self::new(Some(steps.min(self.remaining())), self.time_limit);
+        Self { began: self.began, watcher: self.watcher.clone(), next_watch, ..own }
+    }
+
+    /// Takes over what a part has spent and heard.
+    pub(crate) fn absorb(&self, part: &Self) {
+        self.spent.fetch_add(part.spent(), Relaxed);
+        self.next_watch.store(part.next_watch.load(Relaxed), Relaxed);
+        self.cancelled.fetch_or(part.cancelled.load(Relaxed), Relaxed);
     }
 
     /// Stops the run soon.

@@ -23,15 +23,15 @@ def decode(source: Source, encoding: str | None) -> str:
     if encoding is not None and not isinstance(encoding, str):
         raise InputError(f"encoding must be a name such as 'cp1252', not {show(encoding)}")
     declared = encoding or _marked(source.data)
-    if declared == "utf-8":  # decoding the mark would double the size of a Western text in memory
-        source = source._replace(data=source.data.removeprefix(codecs.BOM_UTF8))
+    # Decoding the mark would double the size of a Western text in memory.
+    mark = len(codecs.BOM_UTF8) * (declared == "utf-8" and source.data.startswith(codecs.BOM_UTF8))
     try:
-        text = source.data.decode(declared or "utf-8")
+        text = str(memoryview(source.data)[mark:], declared or "utf-8")
         if declared not in (None, "utf-8"):
             text.encode()  # a few codecs let lone surrogates through
     except UnicodeDecodeError as error:
         if declared:
-            raise _undecodable(source, declared, error) from None
+            raise _undecodable(source._replace(data=source.data[mark:]), declared, error) from None
         text = _legacy(source, error)
     except (LookupError, ValueError):
         raise InputError(f"{source.name}: cannot be read with encoding {show(encoding)}") from None

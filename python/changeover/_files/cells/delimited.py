@@ -16,18 +16,21 @@ from ..._errors import InputError, show
 from ..._model.values import MAX_JOBS
 from ..disk import MAX_CELL
 from .stray_quotes import check_for_swallowed_rows
-from .table import Grid, HeaderJudge, Table, find_header
+from .table import Cells, Grid, HeaderJudge, Table, cell_text, find_header
 
 _SEPARATORS = ",;\t| "
 _HEAD = 1 << 18
 """Characters in which to look for the header."""
 _CHUNK = 256
 """Rows held at once: so few that the garbage collector never runs, which would rescan the growing columns."""
+LARGE = 1 << 18
+"""From so many characters on, strings for numbers would cost time and memory worth saving."""
 _MAX_EMPTY_CELLS = 50_000_000
 _MAX_LINES = 2 * MAX_JOBS
 
 
-def read_delimited(name: str, text: str, judge: HeaderJudge) -> Table:
+def read_delimited(name: str, text: str, judge: HeaderJudge, *, takes_arrays: bool = False) -> Table:
+    """With `takes_arrays`, a large table's columns of plain numbers come as arrays."""
     separators = _SEPARATORS
     if declared := re.match(r'(?i)"?sep=([^"\r\n])"?[,;\t ]*(?:\r\n|\r|\n)', text):
         separators, text = declared[1], text[declared.end() :]  # a spreadsheet does not count this row
@@ -47,7 +50,7 @@ def read_delimited(name: str, text: str, judge: HeaderJudge) -> Table:
             text.count(s, 0, _HEAD),
         ),
     )
-    if table := _even_table(name, text, separator, headers[separator][1]):
+    if table := _even_table(name, text, separator, headers[separator][1], takes_arrays and len(text) > LARGE):
         return table
     try:
         return _table(name, text, separator, headers[separator][1])
@@ -70,13 +73,34 @@ def _header(head: str, separator: str, judge: HeaderJudge) -> tuple[int, int]:
     return 0, 0
 
 
-def _even_table(name: str, text: str, separator: str, header_index: int) -> Table | None:
+class _GridWithNumbers(Grid):
+    """A column of numbers is split again if its texts are needed."""
+
+    def __init__(self, columns: list[Cells], text: str, separator: str) -> None:
+        super().__init__(columns)
+        has_floats = any(isinstance(cells, np.ndarray) and cells.dtype.kind == "f" for cells in columns)
+        self._text, self._separator = text * has_floats, separator
+
+    def row(self, position: int) -> dict[int, Any]:
+        return {index: cell_text(cell) for index, cell in super().row(position).items()}
+
+    def shown(self, index: int) -> Cells:
+        if isinstance(cells := self.column(index), list):
+            return cells
+        if cells.dtype.kind == "i":
+            return list(map(str, cells.tolist()))
+        split = split_columns(self._text, ord(self._separator), MAX_CELL, False, index)
+        assert split is not None
+        return list(split[1][index])
+
+
+def _even_table(name: str, text: str, separator: str, header_index: int, finds_numbers: bool) -> Table | None:
     """Several times faster than the csv module, for rows that are as long as the header and hide nothing in quotes."""
-    columns = None if separator == " " or header_index else split_columns(text, separator, MAX_CELL)
-    if not columns:
+    is_suited = separator != " " and separator.isascii() and not header_index
+    if not is_suited or not (split := split_columns(text, ord(separator), MAX_CELL, finds_numbers)):
         return None
-    header = [column.pop(0) for column in columns]
-    return Table(name, header, Grid(columns), np.arange(len(columns[0])) + 2, separator)
+    header, columns = split
+    return Table(name, header, _GridWithNumbers(columns, text, separator), np.arange(len(columns[0])) + 2, separator)
 
 
 def _table(name: str, text: str, separator: str, header_index: int) -> Table:

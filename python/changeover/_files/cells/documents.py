@@ -6,7 +6,7 @@ import codecs
 import json
 import re
 from collections import Counter
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -30,16 +30,34 @@ def open_document(source: Source, judge: HeaderJudge, sheet: object, encoding: s
         from .workbook.book import Book
 
         return Book(source).table(judge, sheet)
+    return parse_text(text_of(source, sheet, encoding), judge)
+
+
+class Text(NamedTuple):
+    """A file once its bytes, which may be many, are no longer needed."""
+
+    name: str
+    text: str
+    may_be_ours: bool
+
+
+def text_of(source: Source, sheet: object, encoding: str | None) -> Text:
     if source.data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{source.name}: is an old or password-protected workbook; save it as plain xlsx or CSV")
     if sheet is not None:
         raise InputError(f"{source.name}: is not an xlsx workbook, so it has no sheet {show(sheet)}")
     _check_count(source)
-    text = decode(source, encoding)
-    if source.name.lower().endswith((".json", ".test_durations")) or re.match(r'\s*(?:\{\s*["}]|\[\s*[\[{\]])', text):
-        return parse_json(source.name, text)
-    table = read_delimited(source.name, text, judge)
-    table.may_be_ours = source.data.startswith(codecs.BOM_UTF8) and source.data.endswith(b"\r\n")
+    may_be_ours = source.data.startswith(codecs.BOM_UTF8) and source.data.endswith(b"\r\n")
+    return Text(source.name, decode(source, encoding), may_be_ours)
+
+
+def parse_text(file: Text, judge: HeaderJudge, *, takes_arrays: bool = False) -> Any:
+    """A `Table`, or what the JSON holds."""
+    name, text, may_be_ours = file
+    if name.lower().endswith((".json", ".test_durations")) or re.match(r'\s*(?:\{\s*["}]|\[\s*[\[{\]])', text):
+        return parse_json(name, text)
+    table = read_delimited(name, text, judge, takes_arrays=takes_arrays)
+    table.may_be_ours = may_be_ours
     return table
 
 

@@ -2,27 +2,23 @@
 
 from __future__ import annotations
 
-import datetime
 import io
-import math
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, BinaryIO
+from zipfile import ZIP_DEFLATED, ZipFile
 
 from ..._errors import InputError
-from .table import cell_text, is_blank
+from .sheet_rows import DATE_FORMATS, LONGEST_CELL, rows_xml
+from .table import cell_text
 from .table_writer import Column, escaped_labels
 
-_MOST_ROWS, _LONGEST_CELL, _LONGEST_NAME = 1_048_575, 32_767, 31
+_MOST_ROWS, _LONGEST_NAME = 1_048_575, 31
 _FORMATS = {
     "heading": {"bold": True, "bottom": 1, "bg_color": "#E8EDF2"},
     "title": {"bold": True, "valign": "top"},
     "prose": {"text_wrap": True, "valign": "top"},
-    datetime.datetime: {"num_format": "yyyy-mm-dd hh:mm"},
-    datetime.date: {"num_format": "yyyy-mm-dd"},
-    datetime.time: {"num_format": "hh:mm:ss"},
-    datetime.timedelta: {"num_format": "[h]:mm:ss"},
 }
 
 
@@ -30,10 +26,28 @@ _FORMATS = {
 def workbook(stream: BinaryIO) -> Iterator[SheetWriter]:
     import xlsxwriter
 
-    buffer = io.BytesIO()
-    with xlsxwriter.Workbook(buffer, {"in_memory": True, "remove_timezone": True}) as book:
-        yield SheetWriter(book)
-    stream.write(buffer.getbuffer())
+    frame = io.BytesIO()
+    with xlsxwriter.Workbook(frame, {"in_memory": True}) as book:
+        yield (writer := SheetWriter(book))
+    with ZipFile(frame) as parts, ZipFile(stream, "w", ZIP_DEFLATED, compresslevel=2) as whole:
+        for name in parts.namelist():
+            if name in writer.tables:
+                whole.writestr(name, b"".join(_filled(parts.read(name), writer.tables[name])))
+            else:
+                whole.writestr(name, parts.read(name))
+
+
+def _filled(sheet: bytes, columns: list[list[Any]]) -> Iterator[bytes]:
+    """Puts the rows in place of the samples below the header, from which it learns the styles of dates."""
+    from xlsxwriter.utility import xl_col_to_name
+
+    begin, end = sheet.index(b"</row>") + len(b"</row>"), sheet.index(b"</sheetData>")
+    styles = dict(zip(DATE_FORMATS, re.findall(r' s="(\d+)"', sheet[begin:end].decode()), strict=True))
+    by_letters = {xl_col_to_name(place): cells for place, cells in enumerate(columns)}
+    area = f'<dimension ref="A1:{xl_col_to_name(len(columns) - 1)}{len(columns[0]) + 1}"/>'
+    yield re.sub(rb"<dimension [^>]*>", area.encode(), sheet[:begin], count=1)
+    yield from rows_xml(by_letters, styles)
+    yield sheet[end:]
 
 
 class SheetWriter:
@@ -41,6 +55,9 @@ class SheetWriter:
         self._book = book
         self._names = {"history"}  # spreadsheets keep that name for themselves
         self._formats = {key: book.add_format(look) for key, look in _FORMATS.items()}
+        self._dates = [book.add_format({"num_format": code}) for code in DATE_FORMATS.values()]
+        self.tables: dict[str, list[list[Any]]] = {}
+        """The cells that are still to go into each part of the file."""
 
     def _add(self, wanted: str) -> Any:
         """A sheet whose name is allowed, new, and as near the wanted one as can be."""
@@ -54,7 +71,7 @@ class SheetWriter:
 
     def table(self, name: str, columns: Sequence[Column], unit: str | None) -> None:
         """With a frozen header that can filter, and widths that fit."""
-        rows = len(columns[0].values)
+        rows = columns[0].length
         if rows > _MOST_ROWS:
             raise InputError(f"{rows:,} jobs is past a sheet's limit of {_MOST_ROWS:,}; write CSV or JSON")
         sheet = self._add(name)
@@ -63,14 +80,16 @@ class SheetWriter:
         sheet.repeat_rows(0)
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
+        for place, look in enumerate(self._dates):
+            sheet.write_number(1, place, 0, look)
+        table = self.tables[f"xl/worksheets/sheet{len(self._book.worksheets())}.xml"] = []
         for place, column in enumerate(columns):
             is_label, heading = column.kind == "label", column.heading(unit)
-            cells = escaped_labels(column.values, _LONGEST_CELL, formulas=False) if is_label else column.values.tolist()
+            cells = escaped_labels(column.values, LONGEST_CELL, formulas=False) if is_label else column.values.tolist()
             widths = (min(len(cell_text(cell)), 11 if isinstance(cell, float) else 60) for cell in cells[:1000])
             sheet.set_column(place, place, min(60, max([len(heading) + 2, *widths]) + 2))
             self._write(sheet, 0, place, heading, self._formats["heading"])
-            for row, cell in enumerate(cells, 1):
-                self._write(sheet, row, place, cell)
+            table.append(cells)
 
     def facts(self, name: str, lines: Sequence[tuple[str, str]]) -> None:
         sheet = self._add(name)
@@ -82,24 +101,7 @@ class SheetWriter:
             for place, text in enumerate(line):
                 self._write(sheet, row, place, text)
 
-    def _write(self, sheet: Any, row: int, place: int, cell: Any, look: Any = None) -> None:
-        kind = type(cell)
-        # A sheet's numbers keep 15 digits, so longer integers go in as text.
-        if (kind is int and abs(cell) < 10**15) or (kind is float and math.isfinite(cell)):
-            sheet.write_number(row, place, cell)
-        elif is_blank(cell):
-            return
-        elif kind is not str and (dated := _date_type(cell)):
-            sheet.write_datetime(row, place, cell, self._formats[dated])
-        else:
-            text = (cell if kind is str else cell_text(cell))[: _LONGEST_CELL - 1]
-            # The library takes text in these tags for markup of its own.
-            sheet.write_string(
-                row, place, " " + text if text.startswith("<r>") else text.encode(errors="replace").decode(), look
-            )
-
-
-def _date_type(cell: object) -> type | None:
-    if isinstance(cell, datetime.date) and not cell.year >= 1900:
-        return None
-    return next((kind for kind in _FORMATS if isinstance(kind, type) and isinstance(cell, kind)), None)
+    def _write(self, sheet: Any, row: int, place: int, text: str, look: Any = None) -> None:
+        # The library takes text in these tags for markup of its own.
+        text = " " * text.startswith("<r>") + text[: LONGEST_CELL - 1].encode(errors="replace").decode()
+        sheet.write_string(row, place, text, look)

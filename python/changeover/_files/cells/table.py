@@ -77,7 +77,7 @@ class Table:
     row_numbers: Array
     """As the user sees them."""
     separator: str | None = None
-    """Set for delimited text, all of whose cells are strings."""
+    """Set for delimited text, whose cells are strings, except in an array of plain numbers."""
     is_typed: bool = False
     """Whether labels come with their types, as in a frame or JSON, and so need no trimming or unescaping."""
     may_be_ours: bool = False
@@ -153,6 +153,7 @@ class Table:
         self._fault_count += len(rows)
         for row in rows[:MOST_FAULTS]:
             cell = self.column(column)[row]
+            cell = cell_text(cell.item()) if self.separator and isinstance(cell, np.generic) else cell
             text = "the value is missing" if is_blank(cell) else problem.replace("{}", show(cell), 1)
             text = cell.problem if isinstance(cell, Unusable) else text
             self._faults.append((self.row_numbers[row], column, f"{self.place(row, column)}: {text}"))

@@ -14,7 +14,7 @@ from ..._errors import InputError, show
 from ..._model.calendar import iso_texts
 from ..._model.values import Array
 from ..disk import MAX_CELL
-from .escapes import escape_all
+from .escapes import escape_all, plain_lines
 from .table import cell_text, is_blank
 
 _CHUNK = 1 << 14
@@ -41,6 +41,10 @@ class Column(NamedTuple):
     def values(self) -> Array:
         return self.cells if self.rows is None else self.cells[self.rows]
 
+    @property
+    def length(self) -> int:
+        return len(self.cells if self.rows is None else self.rows)
+
     def heading(self, unit: str | None) -> str:
         return f"{self.name} ({unit})" if unit and self.kind == "time" else self.name
 
@@ -51,7 +55,7 @@ def write_text(stream: BinaryIO, suffix: str, columns: Sequence[Column], unit: s
     header = _quoted([_as_text(column.heading(unit), ".") for column in columns])
     stream.write(codecs.BOM_UTF8 + (separator.join(header) + "\r\n").encode())
     texts = [_packed(column, dialect.decimal) for column in columns]
-    for begin in range(0, len(columns[0].values), _CHUNK):
+    for begin in range(0, columns[0].length, _CHUNK):
         chunk: list[Any] = []
         for column, packed in zip(columns, texts, strict=True):
             part = (
@@ -95,6 +99,10 @@ def _quoted(texts: list[str]) -> list[str]:
 
 def _packed(column: Column, decimal: str) -> tuple[bytes, Array] | None:
     """The cells' texts, each after a line feed, and where those are. `None` for numbers that the core can write."""
+    if column.kind == "label" and (lines := plain_lines(column.cells.tolist())):
+        ends = np.flatnonzero(np.frombuffer(lines, np.uint8) == ord("\n"))
+        if np.diff(ends).max(initial=0) <= MAX_CELL:
+            return lines, ends
     if column.kind == "label":
         texts = escaped_labels(column.cells, MAX_CELL, formulas=True)
     elif column.kind == "date":

@@ -23,6 +23,7 @@ from .scale import Scale
 from .times import TimeReader, Times
 
 _NUMBER_ROLES = ("duration", "setup", "release", "quantity", "due", "weight")
+_SAMPLE = 50_000
 _MASSES = ("g", "kg", "kgs", "t", "tonnes", "tons", "lb", "lbs", "oz")
 """A weight in one of these is no measure of urgency."""
 _OUR_HEADER = re.compile(r"(?:id,)?class,duration( \(\w+\))?,setup(?(1)\1)(?:,release(?(1)\1))?")
@@ -110,7 +111,9 @@ def read_jobs(table: Table, vocabulary: Vocabulary, spelling: Spelling, rates: S
 
 
 def _all_text(table: Table, column: int) -> str:
-    cells = table.column(column)
+    cells: Any = table.column(column)
+    if table.separator and isinstance(cells, list) and 2 * len(set(cells[:_SAMPLE])) < _SAMPLE < len(cells):
+        cells = set(cells)  # few classes stand for many rows
     try:
         return "" if isinstance(cells, np.ndarray) else "\n".join(cells)
     except TypeError:

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from itertools import repeat
+from typing import Any
+
 import numpy as np
 
 from ..._errors import show
@@ -56,10 +59,12 @@ def _note_unknown(table: Table, column: int, texts: list[str], is_unknown: Array
 
 
 def _numbers(table: Table, column: int, count: int | None, counts_from_zero: bool) -> Array:
-    cells = table.column(column)
-    texts = (
-        cells if table.separator else list(map(cell_text, cells.tolist() if isinstance(cells, np.ndarray) else cells))
-    )
+    cells, places = table.column(column), None
+    if isinstance(cells, np.ndarray):  # each number is looked at once
+        is_short = cells.dtype.kind == "i" and 0 <= cells.min(initial=0) <= cells.max(initial=0) < len(cells)
+        distinct_numbers = np.flatnonzero(np.bincount(cells)) if is_short else np.unique(cells)
+        cells, places = distinct_numbers.tolist(), np.searchsorted(distinct_numbers, cells)
+    texts: Any = cells if table.separator and places is None else list(map(cell_text, cells))
     distinct = set(texts)
     if all(any(map(str.isalpha, text)) for text in distinct) and all(isinstance(cell, str) for cell in cells):
         codes = {text: code for code, text in enumerate(sorted(distinct))}
@@ -69,13 +74,15 @@ def _numbers(table: Table, column: int, count: int | None, counts_from_zero: boo
         ours = _from_zero(sorted(set(codes.values())), count, counts_from_zero)
         codes = {text: ours.get(number, number) for text, number in codes.items()}
     if len(codes) < len(distinct):
+        is_wrong = np.array([text not in codes for text in texts])
         table.fault(
-            [row for row, text in enumerate(texts) if text not in codes], column, "{} is not a machine's number"
+            np.flatnonzero(is_wrong if places is None else is_wrong[places]), column, "{} is not a machine's number"
         )
     if any(text.removesuffix(".0") != str(code) for text, code in codes.items()):
         pairs = [f"{show(text)} is {code}" for text, code in sorted(codes.items(), key=lambda pair: pair[::-1])]
         table.notes.append(f"machine {listed(pairs)}")
-    return np.array([codes.get(text, 0) for text in texts], np.int64)
+    numbers = np.fromiter(map(codes.get, texts, repeat(0)), np.int64, len(texts))
+    return numbers if places is None else numbers[places]
 
 
 def _from_zero(numbers: list[int], count: int | None, counts_from_zero: bool) -> dict[int, int]:

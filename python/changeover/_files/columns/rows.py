@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from ..._errors import warn
 from ..._model.values import Array
-from ..cells.escapes import TOTAL, unescape
+from ..cells.escapes import TOTAL
 from ..cells.table import Table, cell_text, is_blank, row_list
 from .headings import UNITS, parse_heading
 
@@ -70,7 +70,8 @@ def _without_digits(table: Table, column: int) -> list[int]:
 
 def _like(table: Table, column: int) -> list[int]:
     """The rows whose cell here could be filler, or the heading again."""
-    cells = table.column(column)
+    if isinstance(cells := table.column(column), np.ndarray):
+        return []
     odd = (
         {cell for cell in set(cells) if isinstance(cell, str) and _FILLER.fullmatch(cell)}
         if not table.is_typed
@@ -133,12 +134,11 @@ def _heads_a_group(table: Table, row: int, text: str, lacks_key: bool) -> bool:
     return (lacks_key or name != text) and _names(table, row + 1, name)
 
 
-def skip_unknown_totals(table: Table, column: int, known: Container[str]) -> None:
-    """In a plan, a label such as "Total" that is no job's id needs no adding up."""
-    unknown = (
-        (row, cell) for row, cell in enumerate(table.column(column)) if isinstance(cell, str) and cell not in known
-    )
-    table.skip({row: _TOTALS for row, cell in unknown if _total_of(cell) and unescape(cell) not in known})
+def skip_unknown_totals(table: Table, column: int, unknown: Sequence[int]) -> list[int]:
+    """In a plan, a label such as "Total" that is no job's id needs no adding up. Returns the rows skipped."""
+    totals = [row for row in unknown if _total_of(table.column(column)[row])]
+    table.skip(dict.fromkeys(totals, _TOTALS))
+    return totals
 
 
 def skip_sums(table: Table, texts: Mapping[int, str], amounts: Array, *, is_ours: bool) -> Array:

@@ -19,7 +19,7 @@ from ..._model.conversion import rescaled
 from ..._model.floats import without_noise
 from ..._model.units import CLOCKS, SECONDS, AmbiguousClock, parse_span, unit_named
 from ..._model.values import MAX_TICKS, Array, Number
-from ..cells.table import Table, is_blank
+from ..cells.table import Cells, Table, is_blank
 from ..spelling import Spelling
 from .headings import parse_heading
 from .labels import ERROR_TEXT
@@ -73,6 +73,8 @@ class TimeReader:
         doubtful = None
         for column in columns:
             cells = self._table.column(column)
+            if self._has_points(cells):
+                return "."
             if not isinstance(cells, list) or (self._table.separator and not _has_marks("".join(cells))):
                 continue
             for row, cell in enumerate(cells):
@@ -87,9 +89,17 @@ class TimeReader:
             raise InputError(f"{doubtful} is ambiguous: a decimal or thousands? Say --decimal . or --decimal ,")
         return "."
 
+    def _has_points(self, cells: Cells) -> bool:
+        """Whether they were read from text with the point as the decimal mark."""
+        return bool(self._table.separator) and isinstance(cells, np.ndarray) and cells.dtype.kind == "f"
+
+    def _cells(self, column: int) -> Cells:
+        cells = self._table.column(column)
+        return self._table.shown(column) if self.decimal != "." and self._has_points(cells) else cells
+
     def read(self, column: int, *, allow_blank: bool = False) -> Times:
         """The column's values, in the heading's unit or else the smallest that a cell names. Faults go to the table."""
-        cells, heading = self._table.column(column), parse_heading(self._table.header[column])
+        cells, heading = self._cells(column), parse_heading(self._table.header[column])
         values = cells if isinstance(cells, np.ndarray) else self._read_plain(cells)
         if (
             values is not None
@@ -125,7 +135,7 @@ class TimeReader:
         self, column: int, clock: str | None, allow_blank: bool
     ) -> tuple[Array, dict[str | None, list[int]]]:
         """The values as they are written, and the rows that have each unit. A bare 0 needs none."""
-        cells, self._has_compounds = self._table.column(column), False
+        cells, self._has_compounds = self._cells(column), False
         numbers: list[Number] = []
         rows_by_unit: dict[str | None, list[int]] = defaultdict(list)
         refused: dict[str, list[int]] = defaultdict(list)

@@ -3,7 +3,7 @@
 use super::bounds::{Reason, classes};
 use super::instance::Builder;
 use super::{Instance, Run, auto, schedule};
-use crate::{Budget, Goal, Options, Patience};
+use crate::{Goal, Options, Patience};
 
 /// Up to so many jobs, all ways to share them out are tried.
 const MOST_JOBS_TO_TRY: usize = 10;
@@ -82,10 +82,8 @@ fn whole_classes(run: &Run, steps: u64) -> Option<Vec<u32>> {
     if classes::refute(&merged, end).is_some() {
         return None;
     }
-    let (options, budget) = (Options { goal: Goal::Deadline(end), ..run.options }, run.budget.part(steps));
-    let mut packing = Run::new(merged, budget, options);
-    auto(&mut packing, Patience::Full, &[]);
-    run.budget.meter(0).spend(packing.budget.spent() as usize);
+    let options = Options { goal: Goal::Deadline(end), ..run.options };
+    let packing = run.within(merged, options, steps, |packing| auto(packing, Patience::Full, &[]));
     let mut plan = Some(vec![u32::MAX; instance.len()]).filter(|_| packing.makespan() <= end)?;
     packing.instance.write_to_origin(packing.plan(), &mut plan);
     (1..plan.len()).for_each(|job| plan[job] = if plan[job] == u32::MAX { plan[job - 1] } else { plan[job] });

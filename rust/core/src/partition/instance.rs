@@ -95,6 +95,7 @@ impl Builder {
             longest_with_setup: self.classes.iter().map(|class| class.setup + class.longest).max().unwrap_or(0),
             grain: grain.max(1),
             machines: 1,
+            is_one_component: false,
             jobs: Arc::new(self),
         };
         instance.with_machines(machines)
@@ -116,6 +117,7 @@ pub struct Instance {
     total: u64,
     longest_with_setup: u64,
     grain: u64,
+    is_one_component: bool,
 }
 
 impl Instance {
@@ -161,6 +163,22 @@ impl Instance {
     /// The same jobs on another number of machines.
     pub fn with_machines(&self, machines: usize) -> Self {
         Self { machines: machines.min(self.len()).max(1), ..self.clone() }
+    }
+
+    /// Lets proofs assume that every plan uses all machines and joins them by shared classes. A bound then holds only
+    /// if that is so. It has no effect if some class is free to go anywhere, since the searches merge those.
+    pub(crate) fn as_one_component(&self, is_wanted: bool) -> Self {
+        let can_be = self.classes().iter().all(|class| class.setup > 0 && class.jobs().len() > 1);
+        Self { is_one_component: is_wanted && can_be, ..self.clone() }
+    }
+
+    pub(crate) fn is_one_component(&self) -> bool {
+        self.is_one_component
+    }
+
+    /// The setups that proofs may assume of any plan, beyond what each class needs.
+    pub(crate) fn least_setups(&self) -> u64 {
+        if self.is_one_component { (self.classes().len() + self.machines - 1) as u64 } else { 0 }
     }
 
     /// The number of jobs.

@@ -93,7 +93,11 @@ impl Run {
     /// Keeps a plan unless it is worse than the best, and returns its makespan.
     pub fn offer(&mut self, plan: Vec<u32>) -> u64 {
         let makespan = schedule::makespan(&self.instance, &plan);
-        debug_assert!(makespan >= self.bound.value, "a plan of {makespan} beats {:?}", self.bound);
+        debug_assert!(
+            makespan >= self.bound.value || self.instance.is_one_component(),
+            "a plan of {makespan} beats {:?}",
+            self.bound
+        );
         if makespan <= self.makespan {
             self.plan = plan;
             self.reach(makespan);
@@ -124,11 +128,29 @@ impl Run {
     /// Records a proof that no plan ends by `guess`.
     pub(crate) fn refute(&mut self, guess: u64, reason: Reason) {
         let value = (guess + 1).next_multiple_of(self.instance.grain());
-        debug_assert!(value <= self.makespan, "{reason:?} refutes {guess}, but a plan takes {}", self.makespan);
+        debug_assert!(
+            value <= self.makespan || self.instance.is_one_component(),
+            "{reason:?} refutes {guess}, but a plan takes {}",
+            self.makespan
+        );
         if value > self.bound.value {
             self.bound = Bound { value, reason };
             self.report();
         }
+    }
+
+    /// Lets a method work on another instance, for at most so many of this run's steps and within its other limits.
+    pub(crate) fn within(
+        &self,
+        instance: Instance,
+        options: Options,
+        steps: u64,
+        method: impl FnOnce(&mut Self),
+    ) -> Self {
+        let mut own = Self::new(instance, self.budget.part(steps), options);
+        method(&mut own);
+        self.budget.absorb(&own.budget);
+        own
     }
 
     pub(crate) fn count(&mut self, name: &'static str, amount: u64) {

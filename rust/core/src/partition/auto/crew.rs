@@ -68,7 +68,12 @@ impl<'a> Crew<'a> {
     pub fn work(&mut self, run: &mut Run, steps: u64) {
         // A timed run need not be repeatable, so it has the same number of workers for each thread.
         let threads = run.options.threads.max(1);
-        self.recruit(if run.budget.is_timed() { WORKERS.next_multiple_of(threads) } else { WORKERS });
+        self.recruit(match run.budget.is_timed() {
+            // A component is more often to be refuted than packed, so its bound goes first and alone.
+            _ if self.instance.is_one_component() => 1,
+            true => WORKERS.next_multiple_of(threads),
+            false => WORKERS,
+        });
         let plan = self.simple.from_origin(run.plan());
         let standing =
             Standing { plan: &plan, makespan: run.makespan(), guesses: run.open_guesses(), without: self.without };

@@ -1,15 +1,17 @@
 //! What `"auto"` and `"exact"` run: pack, then let local search, the bounds and the complete search share the budget.
 
 mod crew;
+mod groups;
 mod part;
 mod prover;
 
 pub use part::Part;
 
-use crate::Patience;
 use crate::partition::simplify::{kinds, simplify};
 use crate::partition::{Run, construct};
+use crate::{Goal, Patience};
 use crew::Crew;
+use groups::Groups;
 use prover::Prover;
 
 /// The complete search closes most instances of a dozen or two jobs in this many steps, before anything else starts.
@@ -24,9 +26,12 @@ fn allowed_steps(patience: Patience, run: &Run) -> u64 {
     /// For a gap of nothing, and for one of `WIDE_GAP` or more.
     const BRIEF_STEPS: (f64, f64) = (2.0e8, 1.1e9);
     const WIDE_GAP: f64 = 0.004;
+    /// Small instances are mostly proved if they get a little longer, however narrow their gap.
+    const SMALL: (usize, f64) = (300, 0.45);
     let gap = (run.makespan() - run.bound().value) as f64 / run.makespan() as f64;
+    let share = gap / WIDE_GAP + if run.instance.len() <= SMALL.0 { SMALL.1 } else { 0.0 };
     match patience {
-        Patience::Brief => (BRIEF_STEPS.0 + (BRIEF_STEPS.1 - BRIEF_STEPS.0) * (gap / WIDE_GAP).min(1.0)) as u64,
+        Patience::Brief => (BRIEF_STEPS.0 + (BRIEF_STEPS.1 - BRIEF_STEPS.0) * share.min(1.0)) as u64,
         Patience::Full | Patience::Exact => u64::MAX,
     }
 }
@@ -51,6 +56,15 @@ fn proof_share(patience: Patience, run: &Run) -> f64 {
     }
 }
 
+/// The steps that the search over groups may have had by now. It begins once the others have found a good plan, and
+/// gets more as they find less. A deadline is the one guess that it would otherwise have to find.
+fn group_steps(run: &Run, its_own: u64) -> u64 {
+    const HEAD_START: u64 = 20_000_000;
+    let others = (run.budget.spent() - its_own).saturating_sub(HEAD_START) as f64;
+    let share = if matches!(run.options.goal, Goal::Deadline(_)) { 1.5 } else { (0.35 + others / 4e9).min(1.5) };
+    (others * share) as u64
+}
+
 /// Improves the run's plan and bound until its goal is met, or patience or the budget ends.
 pub fn auto(run: &mut Run, patience: Patience, without: &[Part]) {
     let (instance, jobs) = (run.instance.clone(), run.instance.len() as u64);
@@ -71,11 +85,15 @@ pub fn auto(run: &mut Run, patience: Patience, without: &[Part]) {
         return;
     }
     let mut crew = Crew::new(run, &instance, &simple, &kinds, patience, without);
+    let mut groups = Groups::new(&instance).filter(|_| !without.contains(&Part::GroupSearch));
     let mut steps = ROUND_STEPS.0;
     while may_spend(run, 0) {
         crew.work(run, steps + 100 * jobs);
         if let Some(prover) = &mut prover {
             prover.work(run, crew.prices.take(), (steps as f64 * proof_share(patience, run)) as u64);
+        }
+        if let Some(groups) = &mut groups {
+            groups.work(run, group_steps(run, groups.spent));
         }
         steps = (steps + steps / 4).min(ROUND_STEPS.1);
     }

@@ -11,8 +11,6 @@ pub enum Part {
     Resplitting,
     /// Packing a few machines again from scratch.
     Repacking,
-    /// The short complete search that follows when such a packing fails.
-    ExactRepacking,
     /// The weight on total load, which rewards saved setups.
     LoadWeight,
     /// Choosing the groups of classes first.
@@ -23,6 +21,8 @@ pub enum Part {
     Configurations,
     /// The complete search.
     Search,
+    /// The complete search over the groups that a few classes form.
+    GroupSearch,
 }
 
 impl Part {
@@ -32,11 +32,11 @@ impl Part {
         Self::Matching,
         Self::Resplitting,
         Self::Repacking,
-        Self::ExactRepacking,
         Self::LoadWeight,
         Self::Grouping,
         Self::Components,
         Self::Configurations,
         Self::Search,
+        Self::GroupSearch,
     ];
 }

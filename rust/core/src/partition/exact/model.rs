@@ -86,18 +86,31 @@ impl<'a> Model<'a> {
     /// One machine lowers the setups that a class still needs by at most the one that it pays.
     pub(super) fn quota(&self, left: &[u32], machines: usize) -> Option<Quota> {
         let (mut volume, mut value, mut start) = (0u128, 0i64, 0);
+        // Of the classes left: how many are untouched, the setups that all need, and the least time and price of one.
+        let (mut untouched, mut needed, mut cheapest) = (0, 0, (u64::MAX, i64::MAX));
         for (index, (class, &end)) in self.simple.classes().iter().zip(&self.class_ends).enumerate() {
             let own = std::mem::replace(&mut start, end)..end;
-            if left[own.clone()].iter().all(|&count| count == 0) {
+            let count: u32 = left[own.clone()].iter().sum();
+            if count == 0 {
                 continue;
             }
             let work: u64 = own.clone().map(|kind| self.kinds[kind].duration * u64::from(left[kind])).sum();
             let setups = work.div_ceil((self.guess - class.setup).max(1)).max(1);
             volume += u128::from(work) + u128::from(setups) * u128::from(class.setup);
+            let price = self.priced.as_ref().map_or(0, |priced| priced.setups[index].into());
+            (untouched, needed) = (untouched + u64::from(count as usize == class.jobs().len()), needed + setups);
+            cheapest = (class.setup.min(cheapest.0), price.min(cheapest.1));
             if let Some(priced) = &self.priced {
                 value += own.map(|kind| i64::from(priced.jobs[kind]) * i64::from(left[kind])).sum::<i64>();
-                value += setups as i64 * i64::from(priced.setups[index]);
+                value += setups as i64 * price;
             }
+        }
+        if self.simple.is_one_component() {
+            // Joining each machine and each untouched class to what has been placed takes a setup.
+            let joins = machines as u64 + untouched - u64::from(machines == self.simple.machines());
+            let further = joins.saturating_sub(needed);
+            volume += u128::from(further) * u128::from(cheapest.0);
+            value += further as i64 * cheapest.1;
         }
         let (others, most) =
             (machines.checked_sub(1)?, self.priced.as_ref().map_or(0, |priced| i64::from(priced.most)));

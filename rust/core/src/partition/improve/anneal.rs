@@ -130,9 +130,9 @@ impl<'a> Annealer<'a> {
             }
         }
         for _ in (0..REPACKS).filter(|_| standing.has(Part::Repacking)) {
-            let (from, may_search) = (self.pick_overloaded(standing, meter)?, standing.has(Part::ExactRepacking));
+            let from = self.pick_overloaded(standing, meter)?;
             let Self { layout, target, shifts, random, .. } = self;
-            if let Some(machines) = repack(layout, from, *target, may_search, shifts, random, meter) {
+            if let Some(machines) = repack(layout, from, *target, shifts, random, meter) {
                 self.apply(&machines, meter);
             }
         }

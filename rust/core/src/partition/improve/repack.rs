@@ -1,45 +1,22 @@
 //! Packs an overloaded machine and a few others again from scratch, which can change many setups at once.
 
 use super::layout::Layout;
-use crate::partition::Instance;
-use crate::partition::bounds::classes;
-use crate::partition::construct::Packer;
-use crate::partition::exact::{Model, Path, Rules};
+use crate::partition::construct::{Packer, Way};
 use crate::partition::instance::Builder;
-use crate::partition::simplify::{kinds, simplify};
-use crate::tree::{Search, Status};
-use crate::{Budget, Meter, Random};
+use crate::{Meter, Random};
 
 /// Beyond this many jobs, packing costs more than a stage of annealing, and single moves are fine enough.
 const MOST_JOBS: usize = 200;
 /// Packings of more machines almost never succeed.
 const MOST_MACHINES: usize = 11;
 /// Subsets tried for each fill. Many quick packings beat a few careful ones.
-const ATTEMPTS: usize = 7;
-/// Where packing fails, a short complete search may not. Larger or longer ones cost more than they find.
-const MOST_JOBS_TO_SEARCH: usize = 30;
-const SEARCH_STEPS: u64 = 50_000;
-
-/// A plan within the target, if the complete search comes on one soon.
-fn search(part: &Instance, target: u64, meter: &mut Meter) -> Option<Vec<u32>> {
-    if part.len() > MOST_JOBS_TO_SEARCH || classes::refute(part, target).is_some() {
-        return None;
-    }
-    let simple = simplify(part, meter)?;
-    let (kinds, budget) = (kinds(&simple), Budget::default());
-    let mut search = Search::new(Path::new(Model::new(&simple, &kinds, target, None, Rules::ALL)));
-    let status = search.resume(SEARCH_STEPS, 1, &budget);
-    meter.spend(3000 + budget.spent() as usize);
-    let Status::Found(path) = status else { return None };
-    Some(simple.to_origin(&path.plan()))
-}
+const ATTEMPTS: Way = Way::Attempts(7);
 
 /// Lists shifts that bring all the chosen machines within the target, if packing finds some. Returns the machines.
 pub(super) fn repack(
     layout: &Layout,
     from: u32,
     target: u64,
-    may_search: bool,
     shifts: &mut Vec<(u32, u32)>,
     random: &mut Random,
     meter: &mut Meter,
@@ -74,10 +51,8 @@ pub(super) fn repack(
     }
     let part = builder.finish(machines.len());
     meter.spend(600 + 15 * jobs);
-    let plan = meter.overdraw(|meter| {
-        let packed = Packer::new(&part, random.bits(), meter).varied().pack(target, ATTEMPTS, meter);
-        packed.or_else(|| may_search.then(|| search(&part, target, meter))?)
-    })?;
+    let plan =
+        meter.overdraw(|meter| Packer::new(&part, random.bits(), meter).varied().pack(target, ATTEMPTS, meter))?;
     shifts.extend(part.origins().iter().zip(plan).map(|(&job, machine)| (job, machines[machine as usize])));
     Some(machines)
 }

@@ -57,9 +57,18 @@ impl<'a> Certificate<'a> {
         let jobs =
             self.kinds.iter().zip(&self.prices.jobs).map(|(kind, &price)| i128::from(price) * i128::from(kind.count));
         let mut value: i128 = jobs.sum();
+        let (mut missing, mut further) = (self.simple.least_setups(), Vec::new());
         for ((class, &price), &(least, most)) in self.simple.classes().iter().zip(&self.prices.setups).zip(ranges) {
-            let least = least.max(setups_needed(self.simple, class, guess));
-            value += i128::from(price) * i128::from(if price > 0 { least } else { most });
+            let setups = if price > 0 { least.max(setups_needed(self.simple, class, guess)) } else { most };
+            value += i128::from(price) * i128::from(setups);
+            missing = missing.saturating_sub(setups);
+            further.push((price, most.saturating_sub(setups)));
+        }
+        // If there must be more setups in all, they are worth at least the cheapest.
+        further.sort_unstable();
+        for (price, room) in further {
+            value += i128::from(price) * i128::from(room.min(missing));
+            missing -= room.min(missing);
         }
         value > self.simple.machines() as i128 * i128::from(self.best[(guess / self.unit) as usize])
     }

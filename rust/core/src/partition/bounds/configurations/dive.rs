@@ -26,6 +26,7 @@ impl<'a> Dive<'a> {
         unit: u64,
         relaxation: Relaxation<'a>,
     ) -> Self {
+        let demand = Demand { setups: 0, ..demand };
         Self { simple, kinds, demand, guess, unit, relaxation, plan: vec![0; simple.len()], machines_used: 0 }
     }
 

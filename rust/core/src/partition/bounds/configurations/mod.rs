@@ -133,7 +133,11 @@ impl<'a> ConfigurationBound<'a> {
         let branch = &self.branches[index];
         let classes = self.simple.classes().iter().zip(&branch.ranges);
         let ranges = classes.map(|(class, range)| (range.0.max(setups_needed(self.simple, class, guess)), range.1));
-        let demand = Demand { counts: self.kinds.iter().map(|kind| kind.count).collect(), ranges: ranges.collect() };
+        let demand = Demand {
+            counts: self.kinds.iter().map(|kind| kind.count).collect(),
+            ranges: ranges.collect(),
+            setups: self.simple.least_setups(),
+        };
         let relaxation = Relaxation::new(self.simple, self.kinds, &demand, guess, self.unit, &branch.known);
         meter.spend(relaxation.steps());
         Some(Trial { branch: index, demand, relaxation })

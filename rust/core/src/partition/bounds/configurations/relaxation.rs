@@ -20,6 +20,8 @@ pub(super) type Load = Vec<(usize, u32)>;
 pub(super) struct Demand {
     pub counts: Vec<u32>,
     pub ranges: Vec<SetupRange>,
+    /// The least setups in all.
+    pub setups: u64,
 }
 
 /// The rows, and the pricing problem.
@@ -32,6 +34,7 @@ struct Rows<'a> {
     job_row: Vec<Option<usize>>,
     /// The rows for each class's least and most setups.
     setup_rows: Vec<[Option<usize>; 2]>,
+    total_row: Option<usize>,
     guess: u64,
     unit: u64,
     table: Knapsack<f32>,
@@ -46,6 +49,7 @@ impl Rows<'_> {
             entries.push((row, f64::from(count.min(self.counts[kind]))));
             let class = self.kinds[kind].class;
             if entered.replace(class) != Some(class) {
+                entries.extend(self.total_row.map(|row| (row, 1.0)));
                 entries.extend(
                     self.setup_rows[class].iter().zip([1.0, -1.0]).filter_map(|(row, sign)| Some(((*row)?, sign))),
                 );
@@ -71,7 +75,7 @@ impl Rows<'_> {
 
     fn setup_prices(&self, prices: &[f64]) -> impl Iterator<Item = f64> {
         let price = |row: Option<usize>| row.map_or(0.0, |row| prices[row]);
-        self.setup_rows.iter().map(move |&[least, most]| price(least) - price(most))
+        self.setup_rows.iter().map(move |&[least, most]| price(least) - price(most) + price(self.total_row))
     }
 }
 
@@ -129,13 +133,14 @@ impl<'a> Relaxation<'a> {
                 ]
             })
             .collect();
+        let total_row = (demand.setups > 0).then(|| add_row(demand.setups as f64, 0));
         let present: Vec<usize> = (0..kinds.len()).filter(|&kind| job_row[kind].is_some()).collect();
         // A job may stand in for a shorter one of its class. Saying so steadies the prices.
         let neighbours = (1..present.len()).filter(|&row| kinds[present[row - 1]].class == kinds[present[row]].class);
         let stand_ins: Vec<_> =
             neighbours.map(|row| Column { cost: 0.0, entries: vec![(row - 1, -1.0), (row, 1.0)] }).collect();
         let (counts, table) = (demand.counts.clone(), Knapsack::default());
-        let rows = Rows { simple, kinds, counts, present, job_row, setup_rows, guess, unit, table };
+        let rows = Rows { simple, kinds, counts, present, job_row, setup_rows, total_row, guess, unit, table };
         let loads = known.iter().filter(|load| rows.fits(load)).map(|load| rows.column(load));
         let columns = loads.filter(|column| !column.entries.is_empty()).chain(stand_ins);
         Self { generation: Generation::new(amounts, prices, columns), rows }
