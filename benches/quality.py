@@ -1,14 +1,16 @@
 """What each part of the search is worth, how the default compares with a long run, and how far "exact" reaches.
 
-`python benches/quality.py [parts] [patience] [exact]`
+`python benches/quality.py [parts] [patience] [exact] [certificates]`
 """
 
 from __future__ import annotations
 
 import sys
 from statistics import mean, median
+from time import perf_counter
 
 import changeover as co
+from changeover import reference
 from changeover._api.instance import problem_of
 from changeover._cli.generate import generate
 from changeover._core import Run
@@ -74,7 +76,17 @@ def exact() -> None:
         print("|", " | ".join(map(str, (*size, proved))), "|", flush=True)
 
 
-SECTIONS = {section.__name__: section for section in (parts, patience, exact)}
+def certificates() -> None:
+    whole, longest, instances = 0, 0.0, [*shops().values(), *tight().values()]
+    for instance in instances:
+        result = co.solve(instance)
+        certificate, began = result.certificate, perf_counter()
+        whole += reference.verify(instance, certificate) == result.lower_bound
+        longest = max(longest, perf_counter() - began)
+    print(f"the whole bound is verified on {whole} of {len(instances)}, each in at most {longest:.1f} s")
+
+
+SECTIONS = {section.__name__: section for section in (parts, patience, exact, certificates)}
 
 if __name__ == "__main__":
     for section in sys.argv[1:] or SECTIONS:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import multiprocessing
 import re
+import resource
 import signal
 import subprocess
 import sys
@@ -16,6 +17,7 @@ from time import perf_counter
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 import changeover as co
 from changeover import _core, reference
@@ -44,6 +46,11 @@ def peak_bytes(prepare: Callable[[], Any], work: Callable[[Any], object]) -> int
 def in_fresh_process(*call: Any) -> Any:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(*call).result()
+
+
+def peak_of_child(command: Callable[[], object]) -> int:
+    command()
+    return 1024 * resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
 
 
 def solve_with_times(arguments: dict[str, Any]) -> object:
@@ -137,16 +144,28 @@ def command_line() -> None:
         jobs, plan = Path(folder, "jobs.csv"), Path(folder, "plan.csv")
         generate(10, 3, 3, 30).write(jobs)
         print(f"--help {seconds(run('--help'), 5):.2f} s; 10 jobs {seconds(run('solve', jobs, '-m', 3), 5):.2f} s")
-        for rows in (10**6, 10**7):
-            arguments = large("string labels", rows)
-            co.Instance(**arguments, ids=np.char.add("job-", np.arange(rows).astype("U8"))).write(jobs)
-            solve = run(
-                "solve", jobs, "-m", arguments["machines"], "-s", arguments["setup"], "--gap", 0.001, "-o", plan
-            )
+        arguments = large("string labels", 10**6)
+        ids, flags = (
+            np.char.add("job-", np.arange(10**6).astype("U8")),
+            ["-m", arguments["machines"], "-s", arguments["setup"]],
+        )
+        frame = pd.DataFrame({"order": ids, "product": arguments["classes"], "duration": arguments["durations"]})
+        frame.to_csv(jobs, index=False)
+        solve, check = (
+            run("solve", jobs, *flags, "--gap", 0.001, "-o", plan),
+            run("check", jobs, plan, *flags, "--gap", 0.001),
+        )
+        solve()
+        table = pd.read_csv(plan)
+        peer = seconds(lambda: (pd.read_csv(jobs), table.to_csv(Path(folder, "peer.csv"), index=False)))
+        for name, command in (("solve", solve), ("check", check)):
+            time, peak = seconds(command), in_fresh_process(peak_of_child, command)
             print(
-                f"CSV of {rows:,} rows read, solved and written: {seconds(solve, 3 if rows < 10**7 else 1):.1f} s",
-                flush=True,
+                f"{name} on a million rows: {time:.2f} s, {time / peer:.2f} of pandas, {peak / 1e6:.0f} MB", flush=True
             )
+        frame[:100_000].to_excel(book := Path(folder, "jobs.xlsx"), index=False)
+        time = seconds(run("solve", book, "-m", 100, *flags[2:], "-o", Path(folder, "plan.xlsx")))
+        print(f"a workbook of 100,000 rows, from file to file: {time:.2f} s")
 
 
 SECTIONS = {section.__name__: section for section in (scale, small, threads, twin, fptas, limits, command_line)}
