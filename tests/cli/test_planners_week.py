@@ -41,6 +41,8 @@ def test_the_whole_loop(cli, first):
     assert edited["jobs"][0]["id"] == first["jobs"][2]["id"]
     assert edited["edit_cost"]["tardiness"] == edited["tardiness"] - first["tardiness"] > 0
 
+    assert "there is one that is on time" in cli.summary(["check", "plant.xlsx", "edited.xlsx", *WEEK])
+
     edit("plant.xlsx", "Orders", lambda rows: rows.append(["RUSH", "cocoa", 1200, dt.date(2027, 1, 5), "Export"]))
     again = data(cli, "solve plant.xlsx --from edited.xlsx -o new.xlsx", "--now", NOW)
     begun = [job for job in edited["jobs"] if job["starts_at"] < NOW]

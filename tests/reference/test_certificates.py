@@ -62,7 +62,7 @@ def test_no_change_to_a_certificate_or_its_instance_proves_too_much():
     for _ in range(300):
         instance = small_shop(draw)
         certificate = co.solve(instance).certificate
-        kinds[certificate["kind"], len(certificate.get("steps", "")) > 1] += 1
+        kinds[certificate["kind"]] += 1
         changed = instance.replace(
             durations=np.maximum(instance.durations - draw.randrange(3), 0), machines=draw.randint(2, 4)
         )
@@ -75,8 +75,33 @@ def test_no_change_to_a_certificate_or_its_instance_proves_too_much():
                 bound = bound_or_zero(subject, forged)
                 assert bound <= best
                 accepted += bound > 0
-    assert min(kinds[kind] for kind in [("components", False), ("configurations", False), ("configurations", True)]) > 2
+    assert min(kinds[kind] for kind in ("classes", "components", "configurations")) > 10
     assert accepted > 500
+
+
+def test_every_branch_of_a_split_must_be_refuted():
+    """Prices that refute the plans with few setups of a class, or with many, say nothing of the others."""
+    draw = random.Random(0)
+    for _ in range(150):
+        instance = small_shop(draw)
+        rows = list(range(len(instance)))
+        forged = HEAD | {"kind": "configurations", "refutes": reference.optimum(instance), "classes": [0], "jobs": rows}
+        for at_most in range(instance.machines + 1):
+            sizes = [int(duration) + draw.randrange(3) for duration in instance.durations]
+            lower, upper = (
+                {"unit": 1, "setups": [price], "jobs": sizes} for price in (-(10**4), draw.choice([30, 10**4]))
+            )
+            split = {"split": 0, "at_most": at_most}
+            for steps in ([split, lower, upper], [split, upper, lower], [split, lower], [split, lower, lower], []):
+                assert not bound_or_zero(instance, forged | {"steps": steps})
+
+
+def test_a_proof_with_branches_is_whole():
+    results = [co.solve(shop(40, 8, 12, 60, seed, longest=300), work_limit=10**8) for seed in range(8)]
+    branched = [result for result in results if len(result.certificate.get("steps", "")) > 1]
+    assert branched
+    for result in branched:
+        assert reference.verify(result.schedule.instance, result.certificate) == result.certificate["lower_bound"]
 
 
 @given(plants(max_jobs=5), st.randoms(use_true_random=True))

@@ -50,7 +50,7 @@ def check(arguments: Namespace) -> Answer:
     best = solve(
         plan.problem, options if problem.is_plain and problem.jobs.releases is None else replace(options, initial=plan)
     )
-    proof = proof_of(best)
+    proof = proof_of(best)._replace(is_lateness_needless=not best.plan.tardiness)
     if plan.tardiness > best.plan.tardiness and proof.bound > quick_bound(plan.problem):
         # A bound for plans as punctual as the best need not hold for this one.
         proof = proof._replace(bound=quick_bound(plan.problem), reason="no plan ends sooner, however late its jobs")

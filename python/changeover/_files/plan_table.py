@@ -106,6 +106,8 @@ def run_lists(plan: Plan, own: Sequence[Column]) -> Iterator[tuple[str, list[Col
             late = np.where(is_setup | (plan.lateness[steps] == 0), np.nan, plan.lateness[steps])
             due = np.where(is_setup, np.nan, jobs.due[steps])
             dated = problem.calendar and Column("due", "date", problem.clock.moments(due, is_end=True))
-            columns += [dated or Column("due", "time", due), Column("late_by", "time", late)]
+            columns += [dated or Column("due", "time", due)] + [Column("late_by", "time", late)] * bool(
+                len(plan.late_rows)
+            )
         columns += [Column(column.name, "own", of_jobs(column.cells[steps])) for column in own]
         yield f"Machine {machine}" if names is None else str(names[machine]), columns

@@ -20,6 +20,8 @@ class Proof(NamedTuple):
     reason: str
     tardiness_bound: Number = 0
     tardiness_reason: str = ""
+    is_lateness_needless: bool = False
+    """Whether another plan is known that is on time."""
 
 
 def verdicts(plan: Plan, proof: Proof, clock: Clock) -> list[tuple[str, str]]:
@@ -62,7 +64,9 @@ def _lateness(plan: Plan, proof: Proof, clock: Clock) -> list[tuple[str, str]]:
     elif proof.tardiness_bound:
         total += f" (no plan has less than {clock.length(proof.tardiness_bound)})"
     why = "no plan was found that is on time, but none is ruled out; --time-limit searches longer"
-    if proof.tardiness_reason:
+    if proof.is_lateness_needless:
+        why = "only by the order of this plan: there is one that is on time"
+    elif proof.tardiness_reason:
         why = f"not all can be on time, because {proof.tardiness_reason}"
     lines = [("Late", f"{counted(len(rows), 'job')}: {named}"), ("Tardiness", total), ("Why late", why)]
     return lines if plan.tardiness else lines[:2]

@@ -56,6 +56,9 @@ fn scan<'a>(
     Some(header)
 }
 
+/// A header, and the columns under it.
+type Split<'a, 'py> = (Vec<&'a str>, Vec<Bound<'py, PyAny>>);
+
 /// What a column has held so far.
 enum Column {
     Integers(Vec<i64>),
@@ -104,7 +107,7 @@ pub fn split_columns<'a, 'py>(
     most_bytes: usize,
     finds_numbers: bool,
     only: Option<usize>,
-) -> PyResult<Option<(Vec<&'a str>, Vec<Bound<'py, PyAny>>)>> {
+) -> PyResult<Option<Split<'a, 'py>>> {
     /// Equal cells mostly share one string, which a table of so many recent ones finds.
     const RECENT: usize = 1 << 15;
     let mut columns = Vec::new();

@@ -54,8 +54,9 @@ class RateTable(NamedTuple):
         pairs = pairs._replace(labels={"class": side, "machine": top}, unit=unit or pairs.unit)
         check_repeats(pairs, side.codes * len(top.distinct) + top.codes)
         for at in np.flatnonzero(pairs.values > 0)[: int(pairs.roles is None)]:
-            rate = format_time(pairs.values[at].item()) + f" per {unit}" * bool(unit)
-            table.notes.append(f"{show(top.at(at))} makes {rate} of {show(side.at(at))}")
+            table.notes.append(
+                f"{show(top.at(at))} makes {format_time(pairs.values[at].item())} of {show(side.at(at))}"
+            )
         return cls(table, pairs, amount)
 
     @property
