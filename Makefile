@@ -9,7 +9,7 @@ export PYO3_PYTHON := $(CURDIR)/$(BIN)/python
 demo: .venv/built
 	$(BIN)/changeover solve examples/plant.xlsx --due --start "2027-01-04 06:00" --hours "Mon-Fri 06:00-22:00"
 
-test: lint
+test: lint .venv/shuffler
 	cargo test --locked -p changeover-core
 	$(BIN)/pytest
 
@@ -54,4 +54,8 @@ $(BIN)/python:
 
 .venv/test .venv/bench: pyproject.toml .venv/tools
 	$(BIN)/python -m pip install --quiet --group $(@F)
+	touch $@
+
+.venv/shuffler: pyproject.toml .venv/tools
+	$(BIN)/python -m pip install --quiet --upgrade --no-deps --target $@ --group $(@F)
 	touch $@

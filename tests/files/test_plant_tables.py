@@ -43,6 +43,11 @@ def workbook(**sheets):
         ("from_sku,to_sku,changeover_minutes", "white,black,5", "black,white,45", "red,white,9"),
         ("To;From;Time (h)", "black;white;0:05:00", "white;black;0,75"),
         ("from,to,seconds", "*,*,300", "black,*,2700"),
+        ("product,white,black,Remarks", "white,0,5,rinse only", "black,45,0,"),
+        ("white,black,from", "0,5,white", "45,0,black"),
+        ("family,product,white,black", "light,white,0,5", "dark,black,45,0"),
+        (",,white,black", "from,white,0,5", ",black,45,0"),
+        (",white,black,Total", "white,0,5,5", "black,45,0,45"),
     ],
 )
 def test_forms_of_a_table_of_changeovers(cli, lines):
@@ -77,6 +82,8 @@ def test_a_table_for_each_machine(cli):
         ((",white,black", "white,0,X", "black,45,0"), "a cross may forbid 'white' to 'black'"),
         ((",white,black", "white,0,", "black,45,0"), "'white' to 'black'"),
         (("from,to,time", "white,black,5", "black,white,9", "white,black,6"), "differs from 5 in row 2"),
+        (("from,to,time", "white,black,5", "black,White,9"), "row 3: has 'White'; the nearest is 'white'"),
+        ((",white,black", "white,0,five", "black,45,"), "row 2, column 'black'"),
         (("from,to,time", "white,black,-5", "black,white,9"), "row 2"),
         ((",white," + ",".join(f"c{n}" for n in range(6000)), "white,1"), "limit"),
     ],
@@ -95,12 +102,40 @@ def test_a_doubtful_table_is_refused(cli, lines, message):
         ("line,product,rate (kg/min)", "L1,white,10", "L1,black,5", "L2,black,20"),
     ],
 )
-def test_rates_by_product_and_line(cli, lines):
+@pytest.mark.parametrize("flag", ["", "--machines L1,L2"])
+def test_rates_by_product_and_line(cli, lines, flag):
     cli.file("jobs.csv", "order,product,quantity (kg)", "A,white,600", "B,black,1200")
     cli.file("rates.csv", *lines)
-    data = cli.data("solve jobs.csv --rates rates.csv -s 30min")
+    data = cli.data(f"solve jobs.csv --rates rates.csv -s 30min {flag}")
     assert data["makespan"] == {"h": 1.5, "min": 90}[data["read"]["unit"]]
     assert {job["id"]: job["machine_name"] for job in data["jobs"]} == {"A": "L1", "B": "L2"}
+
+
+def test_a_total_is_no_machine(cli):
+    cli.file("jobs.csv", "order,product,quantity (kg)", "A,white,600", "B,black,1200")
+    cli.file("rates.csv", "kg per hour,white,black", "L1,600,300", "L2,0,1200", "Total,600,1500")
+    cli.file("lines.csv", "line,speed", "L1,1", "L2,1", "Total,2")
+    for tables in ({}, {"machines": "lines.csv"}):
+        with pytest.warns(UserWarning, match="row 4: skipped as a totals row"):
+            assert [line.name for line in co.read("jobs.csv", rates="rates.csv", setup="1h", **tables).machines] == [
+                "L1",
+                "L2",
+            ]
+
+
+@pytest.mark.parametrize(
+    ("lines", "warning"),
+    [
+        (("from,to,time", "white,black,5", "black,whte,45"), "row 3: 'whte' is not used; if it is 'white'"),
+        ((",white,black", "snow,0,5", "black,45,0"), "has no times from 'white'"),
+        (("from,to,time", "white,black,5", "black,white,45", "whites,black,1", "black,whites,1"), None),
+    ],
+)
+def test_a_pair_that_a_slip_leaves_to_the_setup_gets_a_warning(cli, lines, warning):
+    cli.file("jobs.csv", *JOBS)
+    cli.file("table.csv", *lines)
+    printed = cli("solve jobs.csv -m 1 -s 10 --changeovers table.csv").err
+    assert warning in printed if warning else "warning" not in printed
 
 
 def test_machines_with_their_state_and_the_jobs_own_lists(cli):

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+SHUFFLER = Path(sys.prefix, "shuffler")  # where the Makefile puts pytest-randomly
 NOTE = """
 def pytest_runtest_logreport(report):
     if report.when == "setup" and not hasattr(report, "node"):
@@ -29,6 +30,7 @@ class Suite:
         """Returns the ids that ran, and keeps what was printed."""
         Path("ran.txt").write_text("")
         environment = os.environ | {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1", "PYTHONHASHSEED": str(seed)}
+        environment["PYTHONPATH"] = os.pathsep.join(filter(None, [str(SHUFFLER), os.environ.get("PYTHONPATH")]))
         command = [sys.executable, "-B", "-m", "pytest", "-q", "-p", "changeover", *line.split()]
         done = subprocess.run(command, capture_output=True, text=True, env=environment)
         self.printed = done.stdout + done.stderr
@@ -42,6 +44,12 @@ class Suite:
             plans.add(re.search(r"of plan (\w+)", self.printed)[1])
         assert len(plans) == 1
         return parts
+
+
+@pytest.fixture
+def shuffler():
+    if not SHUFFLER.is_dir():
+        pytest.importorskip("pytest_randomly")
 
 
 @pytest.fixture

@@ -94,7 +94,7 @@ def test_unknown_tests_take_after_their_nearest_neighbours():
     assert estimated(rebased(timings, ids), ids) == expected
 
 
-def test_shards_agree_under_xdist_groups_and_random_orders(suite):
+def test_shards_agree_under_xdist_groups_and_random_orders(suite, shuffler):
     suite.module("a", *PLAIN)
     suite.module("b", "pytestmark = pytest.mark.xdist_group('g')", *PLAIN)
     parts = suite.shards(2, "-p xdist -p randomly -n 2 --dist loadgroup -p no:cacheprovider -p no:warnings")

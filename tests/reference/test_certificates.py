@@ -59,7 +59,7 @@ def small_shop(draw):
 
 def test_no_change_to_a_certificate_or_its_instance_proves_too_much():
     draw, kinds, accepted = random.Random(0), Counter(), 0
-    for _ in range(300):
+    for _ in range(400):
         instance = small_shop(draw)
         certificate = co.solve(instance).certificate
         kinds[certificate["kind"]] += 1

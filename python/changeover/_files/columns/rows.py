@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -139,6 +139,16 @@ def skip_unknown_totals(table: Table, column: int, unknown: Sequence[int]) -> li
     totals = [row for row in unknown if _total_of(table.column(column)[row])]
     table.skip(dict.fromkeys(totals, _TOTALS))
     return totals
+
+
+def skip_bare_totals(table: Table, column: int, may_be_label: Callable[[str], bool]) -> None:
+    """In a plant's table, a row that is called just "Total" is none of its classes or machines."""
+    totals = [
+        row
+        for row, cell in enumerate(table.column(column))
+        if row and isinstance(cell, str) and TOTAL.fullmatch(cell) and not may_be_label(cell)
+    ]
+    table.skip(dict.fromkeys(totals, _TOTALS))
 
 
 def skip_sums(table: Table, texts: Mapping[int, str], amounts: Array, *, is_ours: bool) -> Array:

@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._errors import InputError, show
+from ..._errors import InputError, show, warn
 from ..._model.changeovers import check_size
 from ..._model.labels import positions
 from ..._model.values import Array
-from ..._model.wording import format_time
+from ..._model.wording import format_time, listed
 from ..cells.table import Table
 from ..columns.headings import Vocabulary
 from ..spelling import Spelling
-from .pairs import Labels, Pairs, check_repeats, check_spelling, keys_of, read_pairs
+from .pairs import Labels, Pairs, check_repeats, check_spelling, check_strays, keys_of, read_pairs
 from .vocabularies import time_unit
 
 _ANY = ("*", "any", "Any", "ANY")
@@ -48,6 +48,7 @@ class ChangeoverTable(NamedTuple):
                     "'to' down the side and 'from' along the top",
                 )
             table.notes.append(sides + _example(pairs))
+            _warn_of_one_sided(table.source, pairs, classes)
         return cls(table, pairs)
 
     @property
@@ -58,6 +59,13 @@ class ChangeoverTable(NamedTuple):
             for name in self.pairs.labels.get("machine", Labels([], np.arange(0))).distinct
             if name and name not in _ANY
         ]
+
+
+def _warn_of_one_sided(source: str, pairs: Pairs, classes: Sequence[str]) -> None:
+    has_from, has_to = (positions(classes, pairs.labels[role].distinct) >= 0 for role in ("from", "to"))
+    for role, lacking in (("from", has_to & ~has_from), ("to", has_from & ~has_to)):
+        if lacking.any() and not any(label in _ANY for label in pairs.labels[role].distinct):
+            warn(f"{source}: has no times {role} {listed([show(classes[at]) for at in np.flatnonzero(lacking)])}")
 
 
 def _example(pairs: Pairs) -> str:
@@ -82,6 +90,8 @@ def join_tables(
     named = (label for table in tables for role in ("from", "to") for label in table.pairs.labels[role].distinct)
     labels = [label for label in dict.fromkeys(named) if label not in _ANY or label in classes]
     absent = check_spelling(source, "class", classes, labels)
+    for pairs in (table.pairs for table in tables if table.pairs.roles):
+        check_strays(pairs, ("from", "to"), classes)
     if any(label in _ANY for table in tables for role in ("from", "to") for label in table.pairs.labels[role].distinct):
         labels += absent
     owners = [_owners(table, machines, is_alone=len(tables) == 1) for table in tables]
@@ -135,6 +145,7 @@ def _owners(table: ChangeoverTable, machines: Sequence[str] | None, *, is_alone:
     if labels is not None and table.machines:
         assert machines is not None
         check_spelling(source, "machine", machines, table.machines)
+        check_strays(table.pairs, ("machine",), machines)
         found = positions(labels.distinct, machines)
         if not np.any(found >= 0):
             raise InputError(

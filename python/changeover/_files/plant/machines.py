@@ -17,7 +17,7 @@ from ..cells.table import Grid, Table
 from ..columns.headings import Vocabulary, parse_heading
 from ..columns.labels import note_repeated_ids, read_labels
 from ..columns.moments import read_moments
-from ..columns.rows import drop_empty_rows, lift_units, skip_non_jobs
+from ..columns.rows import drop_empty_rows, lift_units, skip_bare_totals, skip_non_jobs
 from ..columns.scale import Scale
 from ..columns.times import TimeReader, Times
 from ..spelling import Spelling
@@ -40,6 +40,7 @@ class MachineTable(NamedTuple):
         drop_empty_rows(table, roles["name"])
         lift_units(table, [roles[role] for role in ("ready",) if role in roles])
         skip_non_jobs(table, [roles["name"]], None)
+        skip_bare_totals(table, roles["name"], lambda _: False)
         if not len(table):
             raise InputError(f"{table.source}: lists no machine")
         names = list(map(str, read_labels(table, roles["name"])))

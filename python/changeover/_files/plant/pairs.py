@@ -3,27 +3,32 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
-from difflib import SequenceMatcher
-from itertools import chain, compress
+from difflib import get_close_matches
+from itertools import chain, compress, islice
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._errors import InputError, show
+from ..._errors import InputError, show, warn
 from ..._model.changeovers import MAX_CELLS, MAX_CLASSES
 from ..._model.labels import loose_text, positions
 from ..._model.values import Array
-from ..cells.table import Grid, Table, cell_text, is_blank
+from ..._model.wording import listed
+from ..cells.escapes import TOTAL
+from ..cells.table import Grid, Table, Unusable, cell_text, is_blank
 from ..columns.headings import Vocabulary
 from ..columns.labels import likeness, read_labels
-from ..columns.rows import drop_empty_rows, lift_units, skip_non_jobs
+from ..columns.rows import drop_empty_rows, lift_units, skip_bare_totals, skip_non_jobs
 from ..columns.times import TimeReader
 from ..spelling import Spelling
 
 _GAPS = frozenset(["", "-", "--", "---", "\u2013", "\u2014", ".", "/", "\\", "*", "n/a", "N/A", "na", "NA", "NaN"])
 _CROSSES = frozenset(["x", "X", "xx", "XX", "xxx", "XXX", "\u00d7"])
+_ALIKE = 0.75
+"""Two labels with this share of their letters in common may be one, misspelt."""
+_MOST_COMPARISONS = 100_000
 _SURE = 100
 """The score of a square table's header."""
 
@@ -38,8 +43,11 @@ class Judge:
     def score(self, row: Sequence[str]) -> int:
         if self.vocabulary.is_complete(score := self.vocabulary.score(row)):
             return _SURE + score
-        is_top = sum(map(bool, row)) > 1 and any(_key(cell) in self.known for cell in row if cell)
-        return _SURE if is_top else min(sum(map(bool, row)), 2)
+        cells = list(filter(None, row))
+        others = [cell for cell in cells if _key(cell) not in self.known]
+        # One label beside numbers is a row of the table's body.
+        is_top = len(cells) - len(others) > any(map(_is_number, others)) and len(cells) > 1
+        return _SURE if is_top else min(len(cells), 2)
 
     def is_complete(self, score: int) -> bool:
         return score >= _SURE
@@ -128,6 +136,7 @@ def read_pairs(table: Table, vocabulary: Vocabulary, spelling: Spelling, known: 
     side, tops = _square_columns(table, known)
     table.drop([row for row in table.blank_rows(side) if table.row(row).keys().isdisjoint(tops)])
     skip_non_jobs(table, [side], tops[0])
+    skip_bare_totals(table, side, lambda label: _key(label) in known)
     down, along = Labels.of(list(read_labels(table, side))), Labels.of([table.header[top] for top in tops])
     table.raise_faults()
     labels = {
@@ -146,18 +155,57 @@ def _square_columns(table: Table, known: Collection[str]) -> tuple[int, list[int
         raise InputError(
             f"{table.source}: has {size}, past the limits of {MAX_CLASSES:,} columns and {MAX_CELLS:,} cells"
         )
-    # A word such as "from" may stand in a column before the labels.
-    is_aside = len(table.header) > 2 and len(set(map(cell_text, table.column(0))) - {""}) <= 1 < len(table)
-    side = int(is_aside and _key(table.header[1]) not in known)
-    tops = [column for column in range(side + 1, len(table.header)) if table.header[column]]
-    for column in range(side + 1, len(table.header)):
-        if not table.header[column] and len(table.blank_rows(column)) < len(table) and column <= max(tops, default=0):
+    strangers = [column for column, heading in enumerate(table.header) if _key(heading) not in known]
+    side = _side(table, strangers, known)
+    asides = [
+        column
+        for column in strangers
+        if column != side
+        and table.header[column]
+        and ((column < side and not _has_numbers(table, column)) or _is_aside(table, column))
+    ]
+    if asides:
+        table.notes.append(f"without {listed([show(table.header[column]) for column in asides])}")
+    tops = [column for column, heading in enumerate(table.header) if heading and column != side]
+    tops = sorted(set(tops).difference(asides))
+    for column in range(side + 1, max(tops, default=0)):
+        if not table.header[column] and len(table.blank_rows(column)) < len(table):
             raise InputError(f"{table.source}: the column after {show(table.header[column - 1])} has no heading")
     if not tops or not len(table):
         raise InputError(
             f"{table.source}: is neither a square table nor a list (its headings are {show(table.header)})"
         )
     return side, tops
+
+
+def _side(table: Table, strangers: Sequence[int], known: Collection[str]) -> int:
+    """The first column, unless another holds more of the labels. A word such as "from" may stand before them."""
+
+    def labels_in(column: int) -> int:
+        return sum(_key(text) in known for text in set(map(cell_text, table.column(column))) if text)
+
+    if len(table.header) < 3:
+        return 0
+    if 1 in strangers[:2] and len(set(map(cell_text, table.column(0))) - {""}) <= 1 < len(table):
+        return 1
+    rivals = [column for column in dict.fromkeys([*strangers[:3], *strangers[-3:]]) if not _has_numbers(table, column)]
+    return 0 if labels_in(0) else max([0, *rivals], key=labels_in)
+
+
+def _is_number(text: str) -> bool:
+    return text.lstrip("+-.,")[:1].isdigit()
+
+
+def _has_numbers(table: Table, column: int) -> bool:
+    return any(_is_number(cell_text(cell)) for cell in table.column(column))
+
+
+def _is_aside(table: Table, column: int) -> bool:
+    """For a column that is not headed by a label in use: whether it holds totals or remarks."""
+    if TOTAL.fullmatch(table.header[column]):
+        return True
+    is_words = not _has_numbers(table, column) and set(map(cell_text, table.column(column))) - _GAPS - _CROSSES
+    return bool(is_words) and not any(isinstance(cell, Unusable) for cell in table.column(column))
 
 
 def _with_values(
@@ -194,22 +242,50 @@ def check_repeats(pairs: Pairs, keys: Array) -> None:
         raise InputError(f"{pairs.place(second)}: {pairs.values[second]:g} for {which} differs from {earlier}")
 
 
+def lookalikes(wanted: Sequence[str], spare: Sequence[str]) -> Iterator[tuple[str, str, bool]]:
+    """Wanted labels, each with the spare one that is most like it, and whether only case or punctuation differs."""
+    by_key = {_key(label): label for label in spare}
+    by_digits: dict[str, list[str]] = {}
+    for key in by_key:
+        by_digits.setdefault(re.sub(r"\D", "", key), []).append(key)
+    comparisons = 0
+    for label in wanted:
+        if (key := _key(label)) in by_key:
+            yield label, by_key[key], True
+        elif comparisons < _MOST_COMPARISONS:
+            # Codes that differ in a digit, or in one of a few letters, are mostly different things.
+            rivals = by_digits.get(re.sub(r"\D", "", key), [])[:1000]
+            comparisons += len(rivals)
+            if close := get_close_matches(key, rivals, 1, _ALIKE):
+                yield label, by_key[close[0]], False
+
+
 def check_spelling(source: str, noun: str, wanted: Sequence[str], present: Sequence[str]) -> list[str]:
     """Returns the wanted labels that are absent. Raises if one of them seems to be there in another spelling."""
     found = positions(wanted, present)
     absent = list(compress(wanted, (found < 0).tolist()))
-    spare = {_key(present[at]): present[at] for at in np.setdiff1d(np.arange(len(present)), found).tolist()}
-    by_digits: dict[str, list[str]] = {}
-    for key in spare:
-        by_digits.setdefault(re.sub(r"\D", "", key), []).append(key)
-    for place, label in enumerate(absent):
-        # Codes that differ in a digit, or in one of a few letters, are mostly different things.
-        rivals = by_digits.get(re.sub(r"\D", "", key := _key(label)), [])[:1000] if place < 100 else []
-        likeness_to = {rival: SequenceMatcher(None, key, rival).ratio() for rival in rivals}
-        close = key if key in spare else max(likeness_to, key=likeness_to.__getitem__, default=None)
-        if close is not None and (close == key or likeness_to[close] >= 0.75):
-            raise InputError(
-                f"{source}: has no {noun} {show(label)}; the nearest is {show(spare[close])}. Spell them "
-                "alike, or add it"
-            )
+    spare = [present[at] for at in np.setdiff1d(np.arange(len(present)), found).tolist()]
+    for label, close, _ in lookalikes(absent, spare):
+        raise InputError(
+            f"{source}: has no {noun} {show(label)}; the nearest is {show(close)}. Spell them alike, or add it"
+        )
     return absent
+
+
+def check_strays(pairs: Pairs, roles: Sequence[str], wanted: Sequence[str]) -> None:
+    """In a list, a label may be misspelt in some rows only. Then those rows fill gaps among the right one's."""
+    for role in roles:
+        labels = pairs.labels[role]
+        found = positions(wanted, labels.distinct)
+        place = {label: at for at, label in enumerate(labels.distinct)} | dict(zip(wanted, found.tolist(), strict=True))
+        spare = [labels.distinct[at] for at in np.setdiff1d(np.arange(len(labels.distinct)), found).tolist()]
+        others = np.zeros(len(pairs.values), np.int64)
+        for own in (own for name, own in pairs.labels.items() if name != role):
+            others = others * len(own.distinct) + own.codes
+        for stray, label, is_same in islice(lookalikes(spare, wanted), 100):
+            rows = np.flatnonzero(labels.codes == place[stray])
+            if not np.isin(others[rows], others[labels.codes == place[label]]).any():
+                where = f"{pairs.cells.source}, row {pairs.cells.row_numbers[rows[0]]}"
+                if is_same:
+                    raise InputError(f"{where}: has {show(stray)}; the nearest is {show(label)}. Spell them alike")
+                warn(f"{where}: {show(stray)} is not used; if it is {show(label)}, spell them alike")

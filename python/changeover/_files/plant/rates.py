@@ -13,7 +13,7 @@ from ..._model.wording import format_time
 from ..cells.table import Table
 from ..columns.headings import Vocabulary, parse_heading
 from ..spelling import Spelling
-from .pairs import Pairs, check_repeats, check_spelling, keys_of, read_pairs
+from .pairs import Pairs, check_repeats, check_spelling, check_strays, keys_of, read_pairs
 from .vocabularies import rate_unit
 
 _MEASURES = (
@@ -76,6 +76,8 @@ class RateTable(NamedTuple):
         for noun, wanted, present in (("class", classes, side.distinct), ("machine", machines, top.distinct)):
             for label in check_spelling(source, noun, wanted, present)[:1]:
                 raise InputError(f"{source}: has no {noun} {show(label)}{nearest(label, present)}")
+            if self.pairs.roles:
+                check_strays(self.pairs, (noun,), wanted)
         speeds: list[dict[str, float]] = [{} for _ in top.distinct]
         for at in np.flatnonzero(self.pairs.values > 0).tolist():
             speeds[top.codes[at]][side.at(at)] = self.pairs.values[at].item()

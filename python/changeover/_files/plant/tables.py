@@ -59,7 +59,7 @@ class PlantTables:
         for table in self._open("machines", vocabularies["machines"]):
             self.machines = MachineTable.read(table, vocabularies["machines"], spelling)
         names = self.machines.names if self.machines else list(map(str, self._fleet.names or ()))
-        for table in self._open("rates", Judge(vocabularies["rates"], keys_of(names))):
+        for table in self._open("rates", Judge(vocabularies["rates"], keys_of([*names, *classes]))):
             self.rates = RateTable.read(table, vocabularies["rates"], spelling, classes, names)
         tables = self._open("changeovers", Judge(vocabularies["changeovers"], keys_of(classes)))
         self.changeovers = [
