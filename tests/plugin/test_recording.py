@@ -74,6 +74,14 @@ def test_tests_and_fixtures_are_told_apart(suite, flags):
     assert len(load_timings(".changeover_timings.json").fixtures) == 7
 
 
+def test_what_pytest_itself_spends_on_a_test_counts(suite):
+    suite.module("a", *PLAIN[:1])
+    with open("conftest.py", "a") as conftest:
+        conftest.write("def pytest_runtest_makereport(call): time.spend(5 * (call.when == 'call'))")
+    suite.run("--changeover-record")
+    assert recorded() == {"test_a": (6, [])}
+
+
 def test_djangos_database_and_test_data(suite):
     Path("site_settings.py").write_text("DATABASES = {'default': {'ENGINE': 'django.db.backends.sqlite3'}}")
     suite.module(

@@ -41,16 +41,19 @@ class Stopwatch:
         self._begin_test()
 
     def _begin_test(self) -> None:
-        self._phases, self._shared_before, self._needs = dict[str, float](), self._shared, set[str]()
+        self._began, self._needs = self._now(), set[str]()
         self._events: list[tuple[str, int, float]] = []
         """A fixture, 0 for its setup or 1 for its teardown, and the seconds."""
 
     def _now(self) -> tuple[float, float]:
         return _CLOCK[0](), self._shared
 
+    def _since(self, began: tuple[float, float]) -> float:
+        """Less the time of the fixtures that ran meanwhile, which is theirs."""
+        return max(_CLOCK[0]() - began[0] - (self._shared - began[1]), 0)
+
     def _book(self, instance: _Instance, phase: int, began: tuple[float, float]) -> None:
-        """The time of fixtures that it called is theirs."""
-        seconds = max(_CLOCK[0]() - began[0] - (self._shared - began[1]), 0)
+        seconds = self._since(began)
         self._shared += seconds
         self._events.append((instance.name, phase, seconds))
 
@@ -87,15 +90,16 @@ class Stopwatch:
     def pytest_runtest_logstart(self) -> None:
         if self._modules is None:
             self._modules = len(sys.modules)
+        self._began = self._now()
 
     @pytest.hookimpl(wrapper=True)
     def pytest_runtest_makereport(self, item: pytest.Item, call: pytest.CallInfo[None]) -> Generator[None, Any, Any]:
         report = yield
-        self._phases[call.when] = call.duration  # a subtest's is replaced by that of its test, which holds it
         if call.when != "teardown":
             self._note_needs(item)
             return report
-        seconds = max(sum(self._phases.values()) - (self._shared - self._shared_before), 0)
+        # Not the sum of its phases: between them, pytest can take long to word an expected failure.
+        seconds = self._since(self._began)
         imports, self._modules = len(sys.modules) - self._modules if self._modules else 0, 0
         setattr(report, REPORT_ATTRIBUTE, [id_of(item), seconds, sorted(self._needs), self._events, imports])
         self._begin_test()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -65,7 +66,7 @@ def _warn_of_one_sided(source: str, pairs: Pairs, classes: Sequence[str]) -> Non
     has_from, has_to = (positions(classes, pairs.labels[role].distinct) >= 0 for role in ("from", "to"))
     for role, lacking in (("from", has_to & ~has_from), ("to", has_from & ~has_to)):
         if lacking.any() and not any(label in _ANY for label in pairs.labels[role].distinct):
-            warn(f"{source}: has no times {role} {listed([show(classes[at]) for at in np.flatnonzero(lacking)])}")
+            warn(f"{source}: has no times {role} {listed(list(map(show, compress(classes, lacking))))}")
 
 
 def _example(pairs: Pairs) -> str:
