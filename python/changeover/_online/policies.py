@@ -100,12 +100,10 @@ class Eager(Batch):
         """The longest job with its setup, and the latest release plus duration."""
         self._busy_until: Number = 0
         self._plan_ends_by: Number = 0
-        self._known_classes: set[int] = set()
 
     def arrived(self, job: Job) -> None:
         group, duration = job.job_class, job.duration
-        if group.number not in self._known_classes:
-            self._known_classes.add(group.number)
+        if not group.last_arrival:  # the rule has yet to see it
             self._total += group.setup
         self._total += duration
         if group.setup + duration > self._longest:
@@ -125,22 +123,24 @@ class Eager(Batch):
         if choice is None:
             if self.plan or (choice := self._rule.choose(now)) is None:
                 return None
-            job, _, start = choice
-            promise = start + job.duration
+            duration = choice[0].duration
+            promise = busy_until = choice[2] + duration
             if promise < self._busy_until:
-                promise = self._busy_until
+                promise = busy_until = self._busy_until
             if self._queue.count > 1:
-                promise += (self._queue.load - job.duration) / self._machines.count + self._longest
-            if promise > RATIO * self._latest and promise > RATIO * max(
-                self._longest, self._total / self._machines.count
-            ):
-                self._make_plan(self._options, replace(self._options, method="greedy", progress=None))
-                self._plan_ends_by = self._promise(now)
-                if (choice := self._follow_plan(now)) is None:
-                    return None
-        if (end := choice[2] + choice[0].duration) > self._busy_until:
-            self._busy_until = end
+                promise += (self._queue.load - duration) / self._machines.count + self._longest
+            if promise <= RATIO * self._latest or promise <= RATIO * self._least_end():
+                self._busy_until = busy_until
+                return choice
+            self._make_plan(self._options, replace(self._options, method="greedy", progress=None))
+            self._plan_ends_by = self._promise(now)
+            if (choice := self._follow_plan(now)) is None:
+                return None
+        self._busy_until = max(self._busy_until, choice[2] + choice[0].duration)
         return choice
+
+    def _least_end(self) -> Number:
+        return max(self._longest, self._total / self._machines.count)
 
     def _promise(self, now: Number) -> Number:
         return max(now, self._busy_until) + self._queue.load / self._machines.count + self._longest

@@ -40,7 +40,9 @@ PEAK_MEMORY, COST_MEMORY, CLASS_MEMORY = 0.0007, 0.013, 0.004
 """The share of the newest job in the peak, in the typical job, and in a class's popularity."""
 BUSY_COPY = 0.08
 """What a busy machine is worth to its class's next job, beside a free one."""
-_TINY = 1e-100
+_PEAK_FADING, _CLASS_FADING = 1 - PEAK_MEMORY, 1 - CLASS_MEMORY
+_FIRST_JOBS = int(1 / COST_MEMORY)
+_TINY, _NEEDED_NOW = 1e-100, 1e150
 
 Choice = tuple[Job, int, Number]
 """A job, its machine, and when it starts, after any setup."""
@@ -59,11 +61,11 @@ class Rule:
     def arrived(self, job: Job) -> None:
         group = job.job_class
         self._arrivals = arrivals = self._arrivals + 1
-        group.popularity = group.popularity * (1 - CLASS_MEMORY) ** (arrivals - group.last_arrival) + 1
+        group.popularity = group.popularity * _CLASS_FADING ** (arrivals - group.last_arrival) + 1.0
         group.last_arrival = arrivals
-        share = COST_MEMORY if COST_MEMORY * arrivals > 1 else 1 / arrivals
+        share = COST_MEMORY if arrivals > _FIRST_JOBS else 1 / arrivals
         self._mean_cost += share * (job.duration + group.setup - self._mean_cost)
-        self._peak *= 1 - PEAK_MEMORY
+        self._peak *= _PEAK_FADING
         if len(self._queue.classes) > SHORTLIST:
             self._list(group, arrivals)
         elif self._cheapest:
@@ -87,7 +89,7 @@ class Rule:
         job, (length, _, quickest) = group.by_age[0], group.by_length[0]
         if (
             job is not quickest
-            and (1 + IN_TURN * ((now - job.release) / self._patience) ** STEEPNESS) * length < job.duration
+            and (1.0 + IN_TURN * ((now - job.release) / self._patience) ** STEEPNESS) * length < job.duration
         ):
             job = quickest
         if group.idle:
@@ -103,7 +105,8 @@ class Rule:
 
     def _best_class(self, now: Number) -> JobClass | None:
         waiting, best, chosen, patience = self._queue.classes, -1.0, None, 0.0
-        for group in waiting if len(waiting) <= SHORTLIST else self._shortlist():
+        classes = len(waiting)
+        for group in waiting if classes <= SHORTLIST else self._shortlist():
             if now < group.defers_until:
                 continue
             setup, oldest, count = _TINY, group.by_age[0], group.count
@@ -115,14 +118,17 @@ class Rule:
                 if group.busy:
                     if self._defers(group, now):
                         continue
-                    setup *= 1 + RIVALRY * group.busy
+                    setup *= 1.0 + RIVALRY * group.busy
             patience = patience or self._doubling_wait(now)
+            if classes == 1:
+                chosen = group
+                break
             urgency, work = ((now - oldest.release) / patience) ** STEEPNESS, group.work
             # The best of running the whole class, its oldest job alone, and its shortest alone.
-            worth = count * (1 + IN_CLASS * urgency) / (setup + work if work > 0 else setup)
-            if (alone := (1 + urgency) / (setup + oldest.duration)) > worth:
+            worth = count * (1.0 + IN_CLASS * urgency) / (setup + work if work > 0.0 else setup)
+            if (alone := (1.0 + urgency) / (setup + oldest.duration)) > worth:
                 worth = alone
-            if (alone := 1 / (setup + group.by_length[0][0])) > worth:
+            if (alone := 1.0 / (setup + group.by_length[0][0])) > worth:
                 worth = alone
             if worth > best:
                 best, chosen = worth, group
@@ -146,7 +152,7 @@ class Rule:
         if age > (most := MOST_AGE * (self._peak + cost)):
             age = most
         wait = BY_AGE * age + BY_BACKLOG * backlog + BY_PEAK * self._peak + BY_COST * cost
-        return (wait if wait > 0 else 0) + 1e-12 * now + _TINY
+        return (wait if wait > 0.0 else 0.0) + 1e-12 * now + _TINY
 
     def _shortlist(self) -> list[JobClass]:
         """The classes that are loaded, the cheapest, and those that have been unserved longest."""
@@ -176,12 +182,14 @@ class Rule:
             return machines.blank()
         if len(machines.idle) == 1:
             return next(iter(machines.idle))
-        best, least = 0, (True, math.inf)
+        best, least, loaded, arrivals = 0, math.inf, machines.loaded, self._arrivals
         for machine in islice(machines.idle, FEW):
-            own = machines.loaded[machine]
+            own = loaded[machine]
             idle = len(own.idle)
-            copies = idle + BUSY_COPY * own.busy
-            popularity = own.popularity * (1 - CLASS_MEMORY) ** (self._arrivals - own.last_arrival)
-            if (missed := (own.count >= idle, popularity * own.setup / (copies * copies))) < least:
+            copies = BUSY_COPY * own.busy + idle
+            missed = own.popularity * _CLASS_FADING ** (arrivals - own.last_arrival) * own.setup / (copies * copies)
+            if own.count >= idle:
+                missed = (missed + _TINY) * _NEEDED_NOW
+            if missed < least:
                 best, least = machine, missed
         return best
