@@ -50,6 +50,21 @@ def test_a_result_proves_what_its_certificate_says(instance, data):
     assert certificate["is_whole"] == (bound >= result.lower_bound) == ("note" not in certificate)
 
 
+@pytest.mark.parametrize("kind", ["components", "configurations"])
+def test_with_too_many_rows_few_prices_stand_for_all(kind):
+    draw = np.random.default_rng(0)
+    instance = (
+        co.Instance(draw.integers(1, 100, 6000), draw.integers(0, 400, 6000), machines=330, setup=750)
+        if kind == "components"
+        else co.Instance(draw.integers(2000, 5000, 2000), range(2000), machines=850, setup=300)
+    )
+    result = co.solve(instance)
+    certificate = result.certificate
+    assert certificate["kind"] == kind
+    assert len(certificate["classes"] + certificate.get("jobs", [])) < 300
+    assert reference.verify(instance, certificate) == result.lower_bound > 1.005 * co.lower_bound(instance)
+
+
 def small_shop(draw):
     jobs, setups = draw.randint(5, 9), {label: draw.choice([0, 5, 20, 20, 60]) for label in range(5)}
     return shop(

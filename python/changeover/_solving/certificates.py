@@ -40,11 +40,11 @@ def _partition(problem: Problem, evidence: Evidence) -> Proof:
     run = Run(problem.native, problem.usable_machines, work_limit=_STEPS_TO_FIND)
     grain = int(np.gcd(np.gcd.reduce(problem.duration_ticks), np.gcd.reduce(problem.setup_ticks))) or 1
     proofs = [evidence.proof] if evidence.proof else []
-    if max([run.bound - grain, *(guess for guess, _ in proofs)]) < evidence.ticks - grain:
+    if max([run.bound - grain, *(guess for guess, *_ in proofs)]) < evidence.ticks - grain:
         proofs += filter(None, [run.find_evidence(evidence.ticks - grain)])
     if not proofs:
         return run.bound, {"kind": "classes", "refutes": run.bound - 1}
-    guess, (classes, kinds, steps, prices) = max(proofs, key=lambda proof: proof[0])
+    guess, exact, (classes, kinds, steps, prices) = max(proofs, key=lambda proof: proof[0])
     rows, listed = iter(prices.reshape(-1, len(classes) + len(kinds)).tolist()), []
     for split, number in steps.reshape(-1, 2).tolist():
         if split >= 0:
@@ -56,7 +56,7 @@ def _partition(problem: Problem, evidence: Evidence) -> Proof:
     if len(kinds):
         fields |= {"jobs": kinds.tolist(), "steps": listed}
     else:
-        fields |= {"kind": "components", "unit": listed[0]["unit"], "prices": listed[0]["setups"]}
+        fields |= {"kind": "components", "exact": exact, "unit": listed[0]["unit"], "prices": listed[0]["setups"]}
     return (guess // grain + 1) * grain, fields
 
 

@@ -17,9 +17,9 @@ pub struct Problem {
     order: Option<Arc<[u32]>>,
 }
 
-/// A proof: its guess; a row of each class and of each kind of job; its steps, as a class and its most setups or as -1
+/// A proof: its guess; the largest bin that its table prices; a row of each class and of each kind of job; its steps, as a class and its most setups or as -1
 /// and a unit; and for each step of that second sort the prices of the classes and the kinds.
-pub type Written<'py> = (u64, [Bound<'py, PyArray1<i64>>; 4]);
+pub type Written<'py> = (u64, u64, [Bound<'py, PyArray1<i64>>; 4]);
 
 /// Rebuilds the arrays in the given order, with classes numbered as they then appear, so no trace of the rows' is left.
 fn reordered(
@@ -92,7 +92,7 @@ impl Problem {
             }
         }
         let arrays: [Vec<i64>; 4] = [rows(&evidence.classes), rows(&evidence.kinds), steps, prices];
-        (evidence.guess, arrays.map(|array| array.into_pyarray(py)))
+        (evidence.guess, evidence.exact, arrays.map(|array| array.into_pyarray(py)))
     }
 
     /// A reason's name, and the row or count that it speaks of.

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_right
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
 from .fields import LARGEST, Fields
 
-_EXACT_MACHINES = 5
+_MOST_EXACT = 100
 
 
 @dataclass(frozen=True)
@@ -67,61 +68,69 @@ def _class_places(shop: Shop, fields: Fields, key: str) -> list[tuple[int, int]]
     return [(class_of[row], row) for row in fields.integers(key, None, most=len(class_of) - 1)]
 
 
-def by_components(shop: Shop, time: int, fields: Fields) -> bool:
-    """Machines that share a class form a component. One of q machines pays at least q - 1 further setups, so its
-    classes
-    fit a bin of q(T - s) + s, where s is the least setup. If no bin holds as much price for each of its machines as all
-    machines would have to, the classes do not fit."""
-    if by_classes(shop, time, fields):
-        return True
-    least = min(own.setup for own in shop.classes)
-    named, stride, machines = _class_places(shop, fields, "classes"), time - least, shop.machines
-    price_of = {
-        place: price
-        for (place, _), price in zip(named, fields.integers("prices", len(named), least=-LARGEST), strict=True)
-    }
-    if not stride:
-        return False
-    items = []
-    for place, own in enumerate(shop.classes):
-        weight = sum(own.durations.values()) + own.setup + (_setups_needed(own, time) - 1) * (own.setup - least)
-        filled = _bins(weight - least, stride) - 1  # machines that it fills alone, whichever bin it is in
-        machines -= filled
-        items += [(weight - filled * stride, price_of[place])] if price_of.get(place, 0) > 0 else []
-    if machines <= 0:
-        return True
-    unit, total = fields.integer("unit", least=1), sum(price for _, price in items)
-    cells = (_EXACT_MACHINES * stride + least) // unit + 1
-    fields.spend(cells * len(items), cells)
-    best = [0] * cells
-    for weight, price in items:  # rounding down only lets more fit
-        best = _with_item(best, best, weight // unit, price)
-    values = {size: best[(size * stride + least) // unit] for size in range(1, _EXACT_MACHINES + 1)}
-    # Larger bins hold no more for each machine than the next size does if classes may be cut.
-    room, value = (_EXACT_MACHINES + 1) * stride + least, 0
-    for weight, price in sorted(items, key=lambda item: Fraction(item[0], item[1])):
-        value += price if weight <= room else price * room // weight
-        room = max(room - weight, 0)
-    values[_EXACT_MACHINES + 1] = value
-    return all(total * size > machines * value for size, value in values.items() if size <= machines)
-
-
-def simplified(shop: Shop) -> Shop:
-    """A job that is alone in its class pays its setup wherever it goes. All such jobs, and those without a setup,
-    become
-    one class without a setup. Every plan costs the same as before."""
-    free = [own for own in shop.classes if not own.setup or len(own.durations) == 1]
-    merged = JobClass(0, {row: own.setup + duration for own in free for row, duration in own.durations.items()})
-    others = [own for own in shop.classes if own.setup and len(own.durations) > 1]
-    return Shop(shop.machines, others + [merged] * bool(free))
-
-
 def _pieces(count: int) -> Iterator[int]:
     """Any number up to `count` is a sum of some of these."""
     piece = 1
     while count:
         yield (piece := min(piece, count))
         count, piece = count - piece, 2 * piece
+
+
+def _rounded_down(sizes: Iterable[int], named: Iterable[int]) -> Counter[int]:
+    """How many of the sizes count as each named one, which is the largest that is no larger. Others do not count."""
+    steps = sorted(named)
+    return Counter(steps[place - 1] for size in sizes if (place := bisect_right(steps, size)))
+
+
+def by_components(shop: Shop, time: int, fields: Fields) -> bool:
+    """Machines that share a class form a component. One of q machines pays at least q - 1 further setups, so its
+    classes fit a bin of q(T - s) + s, where s is the least setup. If no bin holds as much price for each of its
+    machines as all machines would have to, the classes do not fit."""
+    if by_classes(shop, time, fields):
+        return True
+    least = min(own.setup for own in shop.classes)
+    named, stride, machines = _class_places(shop, fields, "classes"), time - least, shop.machines
+    prices = fields.integers("prices", len(named), least=-LARGEST)
+    price_of = {place: price for (place, _), price in zip(named, prices, strict=True)}
+    if not stride:
+        return False
+    weights = []
+    for own in shop.classes:
+        weight = sum(own.durations.values()) + own.setup + (_setups_needed(own, time) - 1) * (own.setup - least)
+        filled = _bins(weight - least, stride) - 1  # machines that it fills alone, whichever bin it is in
+        machines -= filled
+        weights.append(weight - filled * stride)
+    if machines <= 0:
+        return True
+    unnamed = (weight for place, weight in enumerate(weights) if place not in price_of)
+    others = _rounded_down(unnamed, map(weights.__getitem__, price_of))
+    counted = [
+        (weights[place], price, 1 + others.pop(weights[place], 0)) for place, price in reversed(price_of.items())
+    ]
+    items = [(weight, price, n) for weight, price, count in counted if price > 0 for n in _pieces(count)]
+    unit, exact = fields.integer("unit", least=1), fields.integer("exact", least=1, most=_MOST_EXACT)
+    cells = (exact * stride + least) // unit + 1
+    fields.spend(cells * len(items), cells)
+    best = [0] * cells
+    for weight, price, n in items:  # rounding down only lets more fit
+        best = _with_item(best, best, n * (weight // unit), n * price)
+    values = {size: best[(size * stride + least) // unit] for size in range(1, exact + 1)}
+    # Larger bins hold no more for each machine than the next size does if classes may be cut.
+    room, values[exact + 1] = (exact + 1) * stride + least, 0
+    for weight, price, n in sorted(items, key=lambda item: Fraction(item[0], item[1])):
+        values[exact + 1] += n * price if n * weight <= room else price * room // weight
+        room = max(room - n * weight, 0)
+    total = sum(n * price for _, price, n in items)
+    return all(total * size > machines * value for size, value in values.items() if size <= machines)
+
+
+def simplified(shop: Shop) -> Shop:
+    """A job that is alone in its class pays its setup wherever it goes. All such jobs, and those without a setup,
+    become one class without a setup. Every plan costs the same as before."""
+    free = [own for own in shop.classes if not own.setup or len(own.durations) == 1]
+    merged = JobClass(0, {row: own.setup + duration for own in free for row, duration in own.durations.items()})
+    others = [own for own in shop.classes if own.setup and len(own.durations) > 1]
+    return Shop(shop.machines, others + [merged] * bool(free))
 
 
 Priced = list[tuple[int, int, list[tuple[int, int, int]]]]
@@ -152,7 +161,12 @@ def by_configurations(shop: Shop, time: int, fields: Fields) -> bool:
     shop = simplified(shop)
     classes = [place for place, _ in _class_places(shop, fields, "classes")]
     kinds = [(place, shop.classes[place].durations[row]) for place, row in _class_places(shop, fields, "jobs")]
-    counts, steps = [Counter(own.durations.values()) for own in shop.classes], fields.objects("steps")
+    named: list[set[int]] = [set() for _ in shop.classes]
+    for place, duration in kinds:
+        named[place].add(duration)
+    # A job that is shorter than all that are named has no price, but may still earn that of a setup.
+    counts = [_rounded_down(own.durations.values(), {0, *named[place]}) for place, own in enumerate(shop.classes)]
+    steps = fields.objects("steps")
     passes = len(counts) + sum(2 * count.bit_length() for own in counts for count in own.values())
     for step in steps:  # all work is counted first, so that too much is refused at once
         cells = 0 if "split" in step else time // step.integer("unit", least=1) + 1

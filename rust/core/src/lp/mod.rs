@@ -29,6 +29,7 @@ pub(crate) enum Progress {
     Suffices,
 }
 
+#[derive(Clone)]
 pub(crate) struct Generation {
     pub simplex: Simplex,
     demand: Vec<f64>,
@@ -44,6 +45,12 @@ impl Generation {
         let mut simplex = Simplex::new(&demand);
         columns.into_iter().for_each(|column| simplex.add(column));
         Self { simplex, demand, center: prices, needed: None, share: SMOOTHING }
+    }
+
+    /// Turns to a similar programme. The basis and the best prices stay.
+    pub fn change(&mut self, demand: Vec<f64>, is_allowed: impl Fn(&Column) -> bool, meter: &mut Meter) {
+        self.simplex.change(&demand, is_allowed, meter);
+        (self.demand, self.needed) = (demand, None);
     }
 
     pub fn demand(&self) -> &[f64] {

@@ -95,7 +95,7 @@ impl Builder {
             longest_with_setup: self.classes.iter().map(|class| class.setup + class.longest).max().unwrap_or(0),
             grain: grain.max(1),
             machines: 1,
-            is_one_component: false,
+            shape: Shape::Any,
             jobs: Arc::new(self),
         };
         instance.with_machines(machines)
@@ -117,7 +117,17 @@ pub struct Instance {
     total: u64,
     longest_with_setup: u64,
     grain: u64,
-    is_one_component: bool,
+    shape: Shape,
+}
+
+/// What proofs may assume of every plan. A bound then holds only if that is so.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Shape {
+    Any,
+    /// It uses all machines, and joins them by shared classes.
+    Joined,
+    /// It does so with more setups than that takes.
+    JoinedWithCycle,
 }
 
 impl Instance {
@@ -165,20 +175,28 @@ impl Instance {
         Self { machines: machines.min(self.len()).max(1), ..self.clone() }
     }
 
-    /// Lets proofs assume that every plan uses all machines and joins them by shared classes. A bound then holds only
-    /// if that is so. It has no effect if some class is free to go anywhere, since the searches merge those.
-    pub(crate) fn as_one_component(&self, is_wanted: bool) -> Self {
+    /// It has no effect if some class is free to go anywhere, since the searches merge those.
+    pub(crate) fn assuming(&self, shape: Shape) -> Self {
         let can_be = self.classes().iter().all(|class| class.setup > 0 && class.jobs().len() > 1);
-        Self { is_one_component: is_wanted && can_be, ..self.clone() }
+        Self { shape: if can_be { shape } else { Shape::Any }, ..self.clone() }
+    }
+
+    pub(crate) fn shape(&self) -> Shape {
+        self.shape
     }
 
     pub(crate) fn is_one_component(&self) -> bool {
-        self.is_one_component
+        self.shape != Shape::Any
     }
 
     /// The setups that proofs may assume of any plan, beyond what each class needs.
     pub(crate) fn least_setups(&self) -> u64 {
-        if self.is_one_component { (self.classes().len() + self.machines - 1) as u64 } else { 0 }
+        let in_tree = (self.classes().len() + self.machines - 1) as u64;
+        match self.shape {
+            Shape::Any => 0,
+            Shape::Joined => in_tree,
+            Shape::JoinedWithCycle => in_tree + 1,
+        }
     }
 
     /// The number of jobs.

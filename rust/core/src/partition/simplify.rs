@@ -26,7 +26,7 @@ pub(crate) fn simplify(instance: &Instance, meter: &mut Meter) -> Option<Instanc
         add(class.setup, instance.jobs_of(class).map(|(duration, job)| (duration, job as u32)).collect())?;
     }
     add(0, free.collect())?;
-    Some(builder.finish(instance.machines()).as_one_component(instance.is_one_component()))
+    Some(builder.finish(instance.machines()).assuming(instance.shape()))
 }
 
 /// Equal jobs of one class of a simplified instance.

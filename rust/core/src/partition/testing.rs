@@ -43,10 +43,14 @@ fn wide_instance(random: &mut Random) -> Instance {
     }
 }
 
-/// Runs a check on `count` instances, or on `CHANGEOVER_CASES` if that is set, and shows the one that fails.
+/// The usual number of cases, unless `CHANGEOVER_CASES` is set.
+pub fn cases(count: u64) -> u64 {
+    std::env::var("CHANGEOVER_CASES").map_or(count, |cases| cases.parse().unwrap())
+}
+
+/// Runs a check on about `count` instances, and shows the one that fails.
 pub fn for_small_instances(count: u64, mut check: impl FnMut(&Instance)) {
-    let count = std::env::var("CHANGEOVER_CASES").map_or(count, |cases| cases.parse().unwrap());
-    for seed in 0..count {
+    for seed in 0..cases(count) {
         let instance = small_instance(&mut Random::new(seed));
         let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| check(&instance)));
         assert!(outcome.is_ok(), "seed {seed}: {instance:?}");

@@ -1,18 +1,16 @@
 //! The workers that run side by side, and what they tell each other between rounds.
 
-use super::{Part, Patience};
+use super::Part;
 use crate::partition::bounds::Reason;
+use crate::partition::bounds::coarse::Rows;
 use crate::partition::bounds::components::ComponentBound;
 use crate::partition::bounds::configurations::{ConfigurationBound, Prices};
 use crate::partition::improve::{Annealer, Grouper, Standing};
-use crate::partition::simplify::Kind;
 use crate::partition::{Instance, Run};
 use crate::{Meter, Random, team};
 
 /// A repeatable run has this many workers on any computer. More would thin out the work on a small one.
 const WORKERS: usize = 4;
-/// The most rows for which a dense LP gets anywhere in a brief run, and in a long one.
-const LP_ROWS: (usize, usize) = (250, 600);
 /// With fewer jobs on a machine, jobs are too far from being cuttable for a second search among groups to pay.
 const JOBS_PER_MACHINE_TO_GROUP: usize = 8;
 
@@ -40,18 +38,19 @@ impl<'a> Crew<'a> {
         run: &Run,
         instance: &'a Instance,
         simple: &'a Instance,
-        kinds: &'a [Kind],
-        patience: Patience,
+        rows: Option<&'a Rows>,
         without: &'a [Part],
     ) -> Self {
-        let (rows, classes) =
-            (if patience == Patience::Brief { LP_ROWS.0 } else { LP_ROWS.1 }, instance.classes().len());
-        let mut workers = Vec::new();
-        if !without.contains(&Part::Configurations) && kinds.len() <= rows {
-            workers.push(Worker::Configurations(Box::new(ConfigurationBound::new(simple, kinds, run.open_guesses()))));
+        let (mut workers, classes) = (Vec::new(), instance.classes().len());
+        if let Some(Rows { instance, kinds }) = rows.filter(|_| !without.contains(&Part::Configurations)) {
+            workers.push(Worker::Configurations(Box::new(ConfigurationBound::new(
+                instance,
+                kinds,
+                run.open_guesses(),
+            ))));
         }
-        if !without.contains(&Part::Components) && classes <= rows && classes < instance.len() {
-            workers.push(Worker::Components(Box::default()));
+        if !without.contains(&Part::Components) && classes < instance.len() {
+            workers.push(Worker::Components(Box::new(ComponentBound::new(instance))));
         }
         Self {
             instance,

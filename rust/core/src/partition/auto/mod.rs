@@ -7,6 +7,7 @@ mod prover;
 
 pub use part::Part;
 
+use crate::partition::bounds::coarse::Rows;
 use crate::partition::simplify::{kinds, simplify};
 use crate::partition::{Run, construct};
 use crate::{Goal, Patience};
@@ -18,13 +19,15 @@ use prover::Prover;
 const FIRST_PROOF_STEPS: u64 = 1_000_000;
 /// Each worker's steps in a round. Short rounds spread early news fast; long ones keep the threads busy.
 const ROUND_STEPS: (u64, u64) = (400_000, 16_000_000);
+/// The most kinds of job with which the configuration bound gets anywhere in a brief run, and in a long one.
+const LP_ROWS: (usize, usize) = (250, 600);
 /// About what preparing the search costs.
 const STEPS_PER_JOB: u64 = 1_000;
 
 /// The steps after which patience ends.
 fn allowed_steps(patience: Patience, run: &Run) -> u64 {
     /// For a gap of nothing, and for one of `WIDE_GAP` or more.
-    const BRIEF_STEPS: (f64, f64) = (2.0e8, 1.1e9);
+    const BRIEF_STEPS: (f64, f64) = (2.0e8, 8.0e8);
     const WIDE_GAP: f64 = 0.004;
     /// Small instances are mostly proved if they get a little longer, however narrow their gap.
     const SMALL: (usize, f64) = (300, 0.45);
@@ -37,12 +40,14 @@ fn allowed_steps(patience: Patience, run: &Run) -> u64 {
 }
 
 /// The complete search's steps for each step of one other worker.
-fn proof_share(patience: Patience, run: &Run) -> f64 {
+fn proof_share(patience: Patience, run: &Run, has_groups: bool) -> f64 {
     /// For a search that will probably not end, but now and then finds a plan.
     const LONG_SHOT: f64 = 0.3;
     let (jobs, seconds) = (run.instance.len(), run.budget.spent() as f64 / 1e9);
     // It rarely ends on more than 60 jobs, unless few share a machine and prices guide it.
-    let may_end = jobs <= 60 || jobs <= 300 && jobs <= 6 * run.instance.machines();
+    // Where the search over groups runs, that is far more likely to.
+    let may_end =
+        if has_groups { jobs <= 40 } else { jobs <= 60 || jobs <= 300 && jobs <= 6 * run.instance.machines() };
     match (patience, may_end) {
         // It would not reach its first leaf in the time that there is.
         (Patience::Brief, _) if jobs > 300 => 0.0,
@@ -84,13 +89,16 @@ pub fn auto(run: &mut Run, patience: Patience, without: &[Part]) {
     if run.is_over() {
         return;
     }
-    let mut crew = Crew::new(run, &instance, &simple, &kinds, patience, without);
+    let most_rows = if patience == Patience::Brief { LP_ROWS.0 } else { LP_ROWS.1 };
+    let rows = Rows::new(&simple, &kinds, most_rows, &mut run.budget.meter(u64::MAX));
+    let mut crew = Crew::new(run, &instance, &simple, rows.as_ref(), without);
     let mut groups = Groups::new(&instance).filter(|_| !without.contains(&Part::GroupSearch));
     let mut steps = ROUND_STEPS.0;
     while may_spend(run, 0) {
         crew.work(run, steps + 100 * jobs);
         if let Some(prover) = &mut prover {
-            prover.work(run, crew.prices.take(), (steps as f64 * proof_share(patience, run)) as u64);
+            let prices = crew.prices.take().filter(|prices| prices.jobs.len() == kinds.len());
+            prover.work(run, prices, (steps as f64 * proof_share(patience, run, groups.is_some())) as u64);
         }
         if let Some(groups) = &mut groups {
             groups.work(run, group_steps(run, groups.spent));

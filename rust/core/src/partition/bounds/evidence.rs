@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 /// The verifier fills at most so many cells of tables, so larger proofs are not kept.
 pub(crate) const MOST_CELLS: u64 = 150_000_000;
-/// With more classes or kinds of job than this, looking for prices afresh would get nowhere.
+/// A search proves nothing on more kinds of job than this, so no prices are looked for afresh.
 const MOST_ROWS: usize = 600;
 
 /// A proof that no plan ends by `guess`.
@@ -18,10 +18,12 @@ const MOST_ROWS: usize = 600;
 pub struct Evidence {
     /// In ticks.
     pub guess: u64,
-    /// A job of each class that has a price, and then one of each kind of job that has.
+    /// A job of each class that has a price, and then the shortest of each kind of job that has.
     pub classes: Vec<u32>,
     /// Empty for the component bound, which has one step.
     pub kinds: Vec<u32>,
+    /// For the component bound, the largest bin that its table prices, in machines.
+    pub exact: u64,
     /// A tree, with each split before its lower half and that before its upper half.
     pub steps: Vec<Step>,
 }
@@ -38,10 +40,8 @@ pub enum Step {
 /// The best proof that prices give of any guess up to `ceiling`, for a bound that was found in another way.
 pub fn find(instance: &Instance, ceiling: u64, budget: &Budget) -> Option<Evidence> {
     let guesses = Some(classes::bound(instance).value..=ceiling).filter(|guesses| !guesses.is_empty())?;
-    let mut components = ComponentBound::default();
-    if instance.classes().len() <= MOST_ROWS {
-        components.work(instance, guesses.clone(), &mut budget.meter(budget.remaining() / 4));
-    }
+    let mut components = ComponentBound::new(instance);
+    components.work(instance, guesses.clone(), &mut budget.meter(budget.remaining() / 4));
     let low = components.refuted.map_or(*guesses.start(), |guess| (guess + 1).next_multiple_of(instance.grain()));
     let simple = simplify(instance, &mut budget.meter(u64::MAX))?;
     let kinds = kinds(&simple);

@@ -22,7 +22,7 @@ pub(crate) struct Item<V> {
 }
 
 /// For each kind and room, the best value from that kind on, given that its class is entered.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Knapsack<V> {
     pieces: Vec<Piece<V>>,
     /// Each class's weight and value.

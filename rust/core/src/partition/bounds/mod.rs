@@ -1,6 +1,7 @@
 //! Proofs that a makespan is impossible. `docs/bounds.md` gives the arguments.
 
 pub mod classes;
+pub(crate) mod coarse;
 pub(crate) mod components;
 pub(crate) mod configurations;
 pub mod evidence;

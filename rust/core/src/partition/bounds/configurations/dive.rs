@@ -51,8 +51,8 @@ impl<'a> Dive<'a> {
             }
             self.relax_ranges();
             let known = self.relaxation.best_loads();
-            self.relaxation = Relaxation::new(self.simple, self.kinds, &self.demand, self.guess, self.unit, &known);
-            meter.spend(self.relaxation.steps());
+            self.relaxation =
+                Relaxation::new(self.simple, self.kinds, &self.demand, self.guess, self.unit, &known, meter);
         }
         Some(self.complete())
     }

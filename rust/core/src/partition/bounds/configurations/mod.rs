@@ -21,9 +21,8 @@ pub use certificate::Prices;
 use certificate::{Certificate, SetupRange};
 use dive::Dive;
 use proofs::Proofs;
-use relaxation::{Demand, Load, Relaxation};
+use relaxation::{Demand, Relaxation};
 use std::ops::RangeInclusive;
-use std::sync::Arc;
 
 /// More branches than this are not split, which bounds the memory.
 const MAX_BRANCHES: usize = 5000;
@@ -32,7 +31,6 @@ struct Branch {
     /// No plan of this branch ends sooner.
     bound: u64,
     ranges: Vec<SetupRange>,
-    known: Arc<Vec<Load>>,
     has_dived: bool,
     node: usize,
 }
@@ -53,6 +51,8 @@ pub(crate) struct ConfigurationBound<'a> {
     bisection: Bisection,
     guess: Option<u64>,
     trial: Option<Trial<'a>>,
+    /// The last trial's programme, from which the next starts.
+    latest: Option<Relaxation<'a>>,
     dive: Option<Dive<'a>>,
     pub is_finished: bool,
     /// The latest prices without any branching, until they are taken.
@@ -69,11 +69,12 @@ impl<'a> ConfigurationBound<'a> {
             simple,
             kinds,
             unit: unit_for(*guesses.end(), simple.grain(), kinds.len(), Bisection::default().cells),
-            branches: vec![Branch { bound: 0, ranges, known: Arc::default(), has_dived: false, node: Proofs::ROOT }],
+            branches: vec![Branch { bound: 0, ranges, has_dived: false, node: Proofs::ROOT }],
             proofs: Proofs::new(),
             bisection: Bisection::default(),
             guess: None,
             trial: None,
+            latest: None,
             dive: None,
             is_finished: false,
             root_prices: None,
@@ -95,8 +96,8 @@ impl<'a> ConfigurationBound<'a> {
         let cells = steps.iter().map(width).sum::<u64>() * (rows + self.simple.classes().len() as u64);
         let origin = |job: usize| self.simple.origins()[job];
         let classes = self.simple.classes().iter().map(|class| origin(class.jobs().start)).collect();
-        let kinds = self.kinds.iter().map(|kind| origin(kind.first)).collect();
-        (cells <= MOST_CELLS).then_some(Evidence { guess, classes, kinds, steps })
+        let kinds = self.kinds.iter().map(|kind| origin(kind.first + kind.count as usize - 1)).collect();
+        (cells <= MOST_CELLS).then_some(Evidence { guess, classes, kinds, exact: 0, steps })
     }
 
     pub fn work(&mut self, guesses: RangeInclusive<u64>, meter: &mut Meter) {
@@ -116,7 +117,8 @@ impl<'a> ConfigurationBound<'a> {
                 }
                 // Once the bound has gone as far as it can, the other branches may still hold a better plan.
                 self.guess = self.bisection.next(low, ceiling).or((low <= ceiling).then_some(ceiling));
-                (self.trial, self.is_finished) = (None, self.guess.is_none());
+                self.latest = self.trial.take().map(|trial| trial.relaxation).or(self.latest.take());
+                self.is_finished = self.guess.is_none();
                 continue;
             };
             match self.trial.take().or_else(|| self.begin_trial(guess, meter)) {
@@ -126,7 +128,7 @@ impl<'a> ConfigurationBound<'a> {
         }
     }
 
-    fn begin_trial(&self, guess: u64, meter: &mut Meter) -> Option<Trial<'a>> {
+    fn begin_trial(&mut self, guess: u64, meter: &mut Meter) -> Option<Trial<'a>> {
         let can_refute = guess < self.bisection.sufficient;
         let index =
             self.branches.iter().rposition(|branch| branch.bound <= guess && (can_refute || !branch.has_dived))?;
@@ -138,8 +140,13 @@ impl<'a> ConfigurationBound<'a> {
             ranges: ranges.collect(),
             setups: self.simple.least_setups(),
         };
-        let relaxation = Relaxation::new(self.simple, self.kinds, &demand, guess, self.unit, &branch.known);
-        meter.spend(relaxation.steps());
+        let relaxation = match self.latest.take() {
+            Some(mut relaxation) => {
+                relaxation.change(&demand, guess, self.unit, meter);
+                relaxation
+            }
+            None => Relaxation::new(self.simple, self.kinds, &demand, guess, self.unit, &[], meter),
+        };
         Some(Trial { branch: index, demand, relaxation })
     }
 
@@ -156,14 +163,14 @@ impl<'a> ConfigurationBound<'a> {
                     .map(|refuted| ((refuted + 1).next_multiple_of(self.simple.grain()), prices))
             }
         };
-        branch.known = trial.relaxation.best_loads().into();
         match refuted {
             Some((bound, prices)) => {
                 branch.bound = bound;
                 self.proofs.prove(branch.node, bound, prices, self.unit);
             }
-            None => self.split(trial, guess),
+            None => self.split(&trial, guess),
         }
+        self.latest = Some(trial.relaxation);
     }
 
     /// The class whose fraction of a setup costs most, and the number of its setups.
@@ -182,8 +189,8 @@ impl<'a> ConfigurationBound<'a> {
         setups.into_iter().enumerate().filter(|class| stake(class) > 0.0).max_by(|a, b| stake(a).total_cmp(&stake(b)))
     }
 
-    fn split(&mut self, trial: Trial<'a>, guess: u64) {
-        let chosen = self.most_fractional(&trial).filter(|_| self.branches.len() < MAX_BRANCHES);
+    fn split(&mut self, trial: &Trial<'a>, guess: u64) {
+        let chosen = self.most_fractional(trial).filter(|_| self.branches.len() < MAX_BRANCHES);
         if self.branches.len() == 1 {
             self.root_prices = Some(trial.relaxation.integer_prices(None));
         }
@@ -193,7 +200,8 @@ impl<'a> ConfigurationBound<'a> {
                 (self.bisection.sufficient, self.guess) = (guess, None);
             }
             if !std::mem::replace(&mut branch.has_dived, true) || self.guess.is_none() {
-                self.dive = Some(Dive::new(self.simple, self.kinds, trial.demand, guess, self.unit, trial.relaxation));
+                let (demand, relaxation) = (trial.demand.clone(), trial.relaxation.clone());
+                self.dive = Some(Dive::new(self.simple, self.kinds, demand, guess, self.unit, relaxation));
             }
             return;
         };
@@ -208,13 +216,7 @@ impl<'a> ConfigurationBound<'a> {
         for (range, node) in halves {
             let mut ranges = parent.ranges.clone();
             ranges[class] = range;
-            self.branches.push(Branch {
-                bound: parent.bound,
-                ranges,
-                known: parent.known.clone(),
-                has_dived: false,
-                node,
-            });
+            self.branches.push(Branch { bound: parent.bound, ranges, has_dived: false, node });
         }
     }
 }

@@ -25,6 +25,7 @@ pub(super) struct Demand {
 }
 
 /// The rows, and the pricing problem.
+#[derive(Clone)]
 struct Rows<'a> {
     simple: &'a Instance,
     kinds: &'a [Kind],
@@ -41,6 +42,16 @@ struct Rows<'a> {
 }
 
 impl Rows<'_> {
+    /// What each row demands.
+    fn amounts(&self, demand: &Demand) -> Vec<f64> {
+        let mut amounts: Vec<_> = self.present.iter().map(|&kind| f64::from(demand.counts[kind])).collect();
+        let ranges = self.setup_rows.iter().zip(&demand.ranges).filter(|class| class.0[0].is_some());
+        let cap = |most: u64| if most < self.simple.machines() as u64 { most as f64 } else { self.simple.len() as f64 };
+        amounts.extend(ranges.flat_map(|(_, &(least, most))| [least as f64, -cap(most)]));
+        amounts.extend(self.total_row.map(|_| demand.setups as f64));
+        amounts
+    }
+
     /// The column for as much of a load as is demanded.
     fn column(&self, load: &[(usize, u32)]) -> Column {
         let (mut entries, mut entered) = (Vec::new(), None);
@@ -100,6 +111,7 @@ impl Pricing for Rows<'_> {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Relaxation<'a> {
     rows: Rows<'a>,
     generation: Generation,
@@ -114,26 +126,21 @@ impl<'a> Relaxation<'a> {
         guess: u64,
         unit: u64,
         known: &[Load],
+        meter: &mut Meter,
     ) -> Self {
-        let (mut amounts, mut prices) = (Vec::new(), Vec::new());
-        let mut add_row = |amount: f64, size: u64| {
-            amounts.push(amount);
+        let mut prices = Vec::new();
+        let mut add_row = |size: u64| {
             prices.push(size as f64 / guess as f64);
-            amounts.len() - 1
+            prices.len() - 1
         };
         let jobs = kinds.iter().zip(&demand.counts);
-        let job_row: Vec<_> =
-            jobs.map(|(kind, &count)| (count > 0).then(|| add_row(count.into(), kind.duration))).collect();
-        let setup_rows = (simple.classes().iter().zip(&demand.ranges))
-            .map(|(class, &(least, most))| {
-                let is_capped = most < simple.machines() as u64;
-                [
-                    (least > 0 && class.setup > 0).then(|| add_row(least as f64, class.setup)),
-                    is_capped.then(|| add_row(-(most as f64), 0)),
-                ]
-            })
+        let job_row: Vec<_> = jobs.map(|(kind, &count)| (count > 0).then(|| add_row(kind.duration))).collect();
+        let mut has_jobs = vec![false; simple.classes().len()];
+        kinds.iter().zip(&job_row).for_each(|(kind, row)| has_jobs[kind.class] |= row.is_some());
+        let setup_rows = (simple.classes().iter().zip(has_jobs))
+            .map(|(class, has_jobs)| [class.setup, 0].map(|size| (has_jobs && class.setup > 0).then(|| add_row(size))))
             .collect();
-        let total_row = (demand.setups > 0).then(|| add_row(demand.setups as f64, 0));
+        let total_row = (demand.setups > 0).then(|| add_row(0));
         let present: Vec<usize> = (0..kinds.len()).filter(|&kind| job_row[kind].is_some()).collect();
         // A job may stand in for a shorter one of its class. Saying so steadies the prices.
         let neighbours = (1..present.len()).filter(|&row| kinds[present[row - 1]].class == kinds[present[row]].class);
@@ -143,13 +150,15 @@ impl<'a> Relaxation<'a> {
         let rows = Rows { simple, kinds, counts, present, job_row, setup_rows, total_row, guess, unit, table };
         let loads = known.iter().filter(|load| rows.fits(load)).map(|load| rows.column(load));
         let columns = loads.filter(|column| !column.entries.is_empty()).chain(stand_ins);
-        Self { generation: Generation::new(amounts, prices, columns), rows }
+        meter.spend(prices.len() * (prices.len() + 1000));
+        Self { generation: Generation::new(rows.amounts(demand), prices, columns), rows }
     }
 
-    /// What building one costs.
-    pub fn steps(&self) -> usize {
-        let rows = self.generation.demand().len();
-        rows * (rows + 1000)
+    /// Turns to another branch, guess or unit, and keeps what it can of the solution.
+    pub fn change(&mut self, demand: &Demand, guess: u64, unit: u64, meter: &mut Meter) {
+        (self.rows.guess, self.rows.unit) = (guess, unit);
+        let rows = &self.rows;
+        self.generation.change(rows.amounts(demand), |column| rows.fits(&rows.load(column)), meter);
     }
 
     pub fn resume(&mut self, machines: f64, meter: &mut Meter) -> Progress {

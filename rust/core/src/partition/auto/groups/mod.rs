@@ -7,16 +7,26 @@
 //! If there is a plan, take one with the most components, and then the fewest machines. Every way to pack one of its
 //! components joins all of that one's machines. So the proofs about a component may assume that, at this guess.
 
+mod fills;
+mod tree;
+
 use super::{Part, auto};
 use crate::partition::bounds::classes::setups_needed;
 use crate::partition::bounds::{Bound, Reason};
-use crate::partition::instance::Builder;
-use crate::partition::{Instance, Run};
+use crate::partition::instance::{Builder, Shape};
+use crate::partition::{Instance, Run, schedule};
 use crate::{Goal, Options, Patience};
+use fills::Fills;
 use std::collections::BTreeMap;
+use tree::Tree;
 
 /// It has tables over all sets of classes.
 const MOST_CLASSES: usize = 16;
+/// Trees are tried for a component of up to so many classes.
+const MOST_IN_TREE: u32 = 10;
+/// A class may have one fill for so many steps of effort, up to a number that bounds the memory.
+const STEPS_PER_FILL: u64 = 150;
+const MOST_FILLS: u64 = 1 << 20;
 /// The steps that a component gets at first, and their growth once all guesses have been tried with them.
 const FIRST_EFFORT: u64 = 20_000_000;
 const GROWTH: u64 = 4;
@@ -35,11 +45,34 @@ struct Known {
     plan: Option<(u64, Vec<u32>)>,
     /// The last guess that stayed open, and the effort spent on it.
     tried: (u64, u64),
+    /// The last guess at which no tree was found, though other plans may fit.
+    has_no_tree: Option<u64>,
+}
+
+impl Known {
+    fn refutes(&self, guess: u64) -> bool {
+        self.bound > guess || self.refuted == Some(guess)
+    }
+
+    fn plan_within(&self, guess: u64) -> Option<&[u32]> {
+        self.plan.as_ref().filter(|plan| plan.0 <= guess).map(|plan| &plan.1[..])
+    }
+
+    fn is_open(&self, guess: u64) -> bool {
+        !self.refutes(guess) && self.plan_within(guess).is_none()
+    }
+
+    fn keep(&mut self, makespan: u64, plan: Vec<u32>) {
+        self.plan = self.plan.take().into_iter().chain([(makespan, plan)]).min();
+    }
 }
 
 /// The search at one guess.
 struct Pass {
     guess: u64,
+    /// Whether it looks only for components that are trees, and whether it has therefore passed over one that might fit.
+    is_for_trees: bool,
+    has_gaps: bool,
     /// For each set: the fewest machines not ruled out for it as one component, and for it in any grouping.
     as_one: Vec<u32>,
     in_all: Vec<u32>,
@@ -48,14 +81,18 @@ struct Pass {
 pub(super) struct Groups {
     known: BTreeMap<(Set, u32), Known>,
     pass: Option<Pass>,
+    /// By class, once they have been asked for.
+    fills: BTreeMap<usize, Option<Fills>>,
     effort: u64,
     /// The least guess that stayed open at this effort.
     open: u64,
+    /// The last guess and effort at which all groupings were tried as trees.
+    tried_trees: (u64, u64),
     pub spent: u64,
 }
 
 impl Pass {
-    fn new(instance: &Instance, guess: u64) -> Self {
+    fn new(instance: &Instance, guess: u64, is_for_trees: bool) -> Self {
         // For each set: its work and needed setups, those setups beyond each class's first, the most that one class
         // needs, and its least setup.
         let mut sums = vec![(0u128, 0u64, 0u64, u64::MAX)];
@@ -74,7 +111,7 @@ impl Pass {
             let rest = total.saturating_sub(u128::from(further + 1) * u128::from(least));
             capped(rest.div_ceil(guess.saturating_sub(least).max(1).into())).max(machines)
         };
-        Self { guess, as_one: sums.iter().zip(&in_all).map(as_one).collect(), in_all }
+        Self { guess, is_for_trees, has_gaps: false, as_one: sums.iter().zip(&in_all).map(as_one).collect(), in_all }
     }
 
     /// Adds components that hold these classes on so many machines, as far as is known, or says that there are none.
@@ -112,7 +149,15 @@ impl Groups {
     pub fn new(instance: &Instance) -> Option<Self> {
         let is_suited =
             (2..=MOST_CLASSES).contains(&instance.classes().len()) && instance.classes().len() < instance.len();
-        is_suited.then(|| Self { known: BTreeMap::new(), pass: None, effort: FIRST_EFFORT, open: u64::MAX, spent: 0 })
+        is_suited.then(|| Self {
+            known: BTreeMap::new(),
+            pass: None,
+            fills: BTreeMap::new(),
+            effort: FIRST_EFFORT,
+            open: u64::MAX,
+            tried_trees: (0, 0),
+            spent: 0,
+        })
     }
 
     /// Works until it has had `steps` in all, or somewhat more.
@@ -122,17 +167,20 @@ impl Groups {
             let mut pass = self.pass.take().filter(|pass| guesses.contains(&pass.guess)).unwrap_or_else(|| {
                 if self.open <= *guesses.start() {
                     (self.open, self.effort) = (u64::MAX, self.effort.saturating_mul(GROWTH));
+                    self.fills.retain(|_, fills| fills.is_some());
                 }
                 run.budget.meter(0).spend(40 << run.instance.classes().len());
                 let guess =
                     if self.open > *guesses.end() { *guesses.end() } else { guesses.start().midpoint(self.open - 1) };
-                Pass::new(&run.instance, guess)
+                Pass::new(&run.instance, guess, guess == *guesses.end() && self.tried_trees != (guess, self.effort))
             });
             let (mut groups, mut looks) = (Vec::new(), 500);
             let is_grouped = pass.group(pass.as_one.len() - 1, run.instance.machines() as u32, &mut groups, &mut looks);
             run.budget.meter(0).spend(looks as usize);
             if is_grouped {
                 self.pass = self.try_groups(run, pass, groups);
+            } else if pass.has_gaps {
+                self.tried_trees = (pass.guess, self.effort);
             } else {
                 run.refute(pass.guess, Reason::Search);
             }
@@ -143,34 +191,31 @@ impl Groups {
     /// The pass goes on if one of these components is refuted. Otherwise they give a plan, or the guess stays open.
     fn try_groups(&mut self, run: &mut Run, mut pass: Pass, mut groups: Vec<Set>) -> Option<Pass> {
         let (instance, guess) = (run.instance.clone(), pass.guess);
-        let is_refuted = |known: &Known| known.bound > guess || known.refuted == Some(guess);
-        groups
-            .sort_by_key(|&set| (!self.known.get(&(set, pass.as_one[set])).is_some_and(is_refuted), pass.as_one[set]));
-        let (mut plan, mut first, mut is_decided) = (vec![0; instance.len()], 0, true);
-        for &set in &groups {
-            let (machines, part) = (pass.as_one[set], part_of(&instance, set, pass.as_one[set]));
-            let known = self.known.entry((set, machines)).or_default();
-            let fits = |known: &Known| known.plan.as_ref().is_some_and(|plan| plan.0 <= guess);
-            run.budget.meter(0).spend(300 + 6 * instance.len());
-            if !is_refuted(known) && !fits(known) && known.tried != (guess, self.effort) {
-                let options = Options { goal: Goal::Deadline(guess), ..run.options };
-                let own = run.within(part.as_one_component(true), options, self.effort, |own| {
-                    auto(own, Patience::Full, &[Part::GroupSearch, Part::Components, Part::Grouping])
-                });
-                known.tried = (guess, self.effort);
-                match own.bound() {
-                    Bound { reason: Reason::Search, .. } => known.refuted = Some(guess),
-                    Bound { value, .. } => known.bound = known.bound.max(value),
+        let is_refuted = |set: Set| self.known.get(&(set, pass.as_one[set])).is_some_and(|known| known.refutes(guess));
+        groups.sort_by_key(|&set| (!is_refuted(set), pass.as_one[set]));
+        run.budget.meter(0).spend(groups.len() * (300 + 6 * instance.len()));
+        for method in [Self::try_trees, Self::try_everything].into_iter().take(if pass.is_for_trees { 1 } else { 2 }) {
+            for &set in &groups {
+                let mut known = self.known.remove(&(set, pass.as_one[set])).unwrap_or_default();
+                if known.is_open(guess) && known.tried != (guess, self.effort) {
+                    method(self, run, (set, pass.as_one[set]), guess, &mut known);
                 }
-                known.plan = known.plan.take().into_iter().chain([(own.makespan(), own.plan().to_vec())]).min();
+                let is_skipped = pass.is_for_trees && known.is_open(guess);
+                let is_refuted = known.refutes(guess) || is_skipped;
+                pass.has_gaps |= is_skipped;
+                self.known.insert((set, pass.as_one[set]), known);
+                if is_refuted {
+                    pass.as_one[set] += 1;
+                    return Some(pass);
+                }
             }
-            if is_refuted(known) {
-                pass.as_one[set] += 1;
-                return Some(pass);
-            }
-            match known.plan.as_ref().filter(|_| fits(known)) {
-                Some((_, own)) => {
-                    part.write_to_origin(&own.iter().map(|machine| first + machine).collect::<Vec<_>>(), &mut plan)
+        }
+        let (mut plan, mut first, mut is_decided) = (vec![0; instance.len()], 0, true);
+        for (set, machines) in groups.into_iter().map(|set| (set, pass.as_one[set])) {
+            match self.known[&(set, machines)].plan_within(guess) {
+                Some(own) => {
+                    let own: Vec<_> = own.iter().map(|machine| first + machine).collect();
+                    part_of(&instance, set, machines).write_to_origin(&own, &mut plan)
                 }
                 None => is_decided = false,
             }
@@ -183,13 +228,85 @@ impl Groups {
         }
         None
     }
+
+    fn try_trees(&mut self, run: &Run, (set, machines): (Set, u32), guess: u64, known: &mut Known) {
+        let (instance, meter) = (&run.instance, &mut run.budget.meter(self.effort));
+        if known.has_no_tree == Some(guess) || set.count_ones() > MOST_IN_TREE {
+            return;
+        }
+        for (number, class) in instance.classes().iter().enumerate().filter(|(number, _)| set >> number & 1 == 1) {
+            let most = (self.effort / STEPS_PER_FILL).min(MOST_FILLS) as usize;
+            self.fills
+                .entry(number)
+                .or_insert_with(|| Fills::new(instance, class, *run.open_guesses().end(), most, meter));
+        }
+        let own = self.fills.iter_mut().filter(|(number, _)| set >> **number & 1 == 1);
+        let Some(classes) = own.map(|(&number, fills)| Some((&instance.classes()[number], fills.as_mut()?))).collect()
+        else {
+            return;
+        };
+        let (mut tree, mut plan) = (Tree::new(instance, classes, machines, guess), vec![0; instance.len()]);
+        match tree.solve(&mut plan, meter) {
+            Ok(true) => {
+                let part = part_of(instance, set, machines);
+                let plan = part.from_origin(&plan);
+                known.keep(schedule::makespan(&part, &plan), plan);
+            }
+            Ok(false) if tree.is_only_shape() => known.refuted = Some(guess),
+            Ok(false) => known.has_no_tree = Some(guess),
+            Err(_) => {}
+        }
+    }
+
+    fn try_everything(&mut self, run: &Run, (set, machines): (Set, u32), guess: u64, known: &mut Known) {
+        let (part, options) =
+            (part_of(&run.instance, set, machines), Options { goal: Goal::Deadline(guess), ..run.options });
+        let shape = if known.has_no_tree == Some(guess) { Shape::JoinedWithCycle } else { Shape::Joined };
+        let own = run.within(part.assuming(shape), options, self.effort, |own| {
+            auto(own, Patience::Full, &[Part::GroupSearch, Part::Components, Part::Grouping])
+        });
+        known.tried = (guess, self.effort);
+        match own.bound() {
+            Bound { reason: Reason::Search, .. } => known.refuted = Some(guess),
+            Bound { value, .. } if shape == Shape::JoinedWithCycle => known.refuted = (value > guess).then_some(guess),
+            Bound { value, .. } => known.bound = known.bound.max(value),
+        }
+        known.keep(own.makespan(), own.plan().to_vec());
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Budget;
-    use crate::partition::testing::{for_small_instances, optimum};
+    use crate::partition::testing::{cases, for_small_instances, optimum};
+    use crate::{Budget, Random};
+
+    /// Whether some plan within the guess leaves a machine empty, or has two components.
+    pub(super) fn can_part(instance: &Instance, guess: u64) -> bool {
+        let (all, machines) = ((1 << instance.classes().len()) - 1, instance.machines() as u32);
+        let fits = |set: Set, machines: u32| set == 0 || optimum(&part_of(instance, set, machines)) <= guess;
+        (1..=all).any(|set| (1..machines).any(|own| fits(set, own) && fits(all ^ set, machines - own)))
+    }
+
+    /// These are too large for brute force, but have room for deeper trees.
+    #[test]
+    fn alone_it_agrees_with_the_search_machine_by_machine() {
+        for seed in 0..cases(300) {
+            let random = &mut Random::new(seed);
+            let (jobs, classes, longest) = (10 + random.below(9), 2 + random.below(5), random.pick(&[6, 40, 1000]));
+            let durations: Vec<_> = (0..jobs).map(|_| (longest / 4 + random.below(longest)) as u64).collect();
+            let labels: Vec<_> = (0..jobs).map(|_| random.below(classes) as u32).collect();
+            let (common, spread) = (random.below(longest), random.pick(&[1, longest / 2]));
+            let setups: Vec<_> = (0..classes).map(|_| (common + random.below(spread)) as u64).collect();
+            let instance = Instance::new(&durations, &labels, &setups, 2 + random.below(6)).unwrap();
+            let [mut ours, mut theirs] =
+                [(); 2].map(|()| Run::new(instance.clone(), Budget::default(), Options::default()));
+            auto(&mut theirs, Patience::Exact, &[Part::GroupSearch]);
+            Groups::new(&instance).into_iter().for_each(|mut groups| groups.work(&mut ours, u64::MAX));
+            assert!(ours.bound().value <= theirs.makespan());
+            assert!(ours.makespan() == theirs.makespan() || instance.classes().len() == 1, "seed {seed}");
+        }
+    }
 
     #[test]
     fn alone_it_keeps_a_true_bound_and_often_proves_the_optimum() {
@@ -210,20 +327,16 @@ mod tests {
     fn assuming_one_component_refutes_more_but_only_where_the_classes_could_part() {
         let mut fired = [0; 2];
         for_small_instances(3000, |instance| {
-            let (joined, best) = (instance.as_one_component(true), optimum(instance));
+            let (joined, best) = (instance.assuming(Shape::Joined), optimum(instance));
             if !joined.is_one_component() || instance.is_empty() {
                 return;
             }
-            let (all, machines) = ((1 << instance.classes().len()) - 1, instance.machines() as u32);
-            let fits = |set: Set, machines: u32| set == 0 || optimum(&part_of(instance, set, machines)) <= best;
-            let can_part =
-                || (1..=all).any(|set| (1..machines).any(|own| fits(set, own) && fits(all ^ set, machines - own)));
             for (fired, without) in fired.iter_mut().zip([Part::Search, Part::Configurations]) {
                 let options = Options { goal: Goal::Deadline(best), ..Options::default() };
                 let mut run = Run::new(joined.clone(), Budget::new(Some(2_000_000), None), options);
                 auto(&mut run, Patience::Full, &[without, Part::Packing, Part::GroupSearch, Part::Components]);
                 *fired += usize::from(run.bound().value > best);
-                assert!(run.bound().value <= best || can_part());
+                assert!(run.bound().value <= best || can_part(instance, best));
             }
         });
         assert!(fired.iter().all(|&count| count > 5), "{fired:?}");
