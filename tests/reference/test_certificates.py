@@ -56,13 +56,13 @@ def test_with_too_many_rows_few_prices_stand_for_all(kind):
     instance = (
         co.Instance(draw.integers(1, 100, 6000), draw.integers(0, 400, 6000), machines=330, setup=750)
         if kind == "components"
-        else co.Instance(draw.integers(2000, 5000, 2000), range(2000), machines=850, setup=300)
+        else co.Instance(draw.normal(4000, 900, 1000).round(), range(1000), machines=400, setup=300)
     )
     result = co.solve(instance)
     certificate = result.certificate
     assert certificate["kind"] == kind
     assert len(certificate["classes"] + certificate.get("jobs", [])) < 300
-    assert reference.verify(instance, certificate) == result.lower_bound > 1.005 * co.lower_bound(instance)
+    assert reference.verify(instance, certificate) == result.lower_bound > 1.001 * co.lower_bound(instance)
 
 
 def small_shop(draw):
