@@ -76,3 +76,26 @@ def test_a_large_table_is_read_as_a_small_one_is(tmp_path_factory, rows, separat
                 return None
 
     assert outcome(0) == outcome(10**6)
+
+
+@pytest.mark.parametrize("odd", ["", "'=x", "Total", "nobody"])
+def test_a_large_plan_reads_as_a_small_one_does(cli, monkeypatch, odd):
+    instance = co.Instance(
+        [3, 4, 5], list("aab"), ids=["=x", "'=x", "007"] if odd == "'=x" else ["x", "y", "007"], setup=1
+    )
+    cli.file(
+        "plan.csv",
+        "id,machine",
+        *{"'=x": ["'=x,0", "''=x,1"]}.get(odd, ["x,0", "y,1", *[f"{odd},1"] * bool(odd)]),
+        "007,1",
+    )
+    outcomes = []
+    for large in (delimited.LARGE, 0):
+        monkeypatch.setattr(delimited, "LARGE", large)
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                outcomes.append(co.Schedule.read("plan.csv", instance).machine.tolist())
+        except co.InvalidSchedule as error:
+            outcomes.append(str(error))
+    assert outcomes[0] == outcomes[1]
+    assert "not in the instance" in outcomes[0] if odd == "nobody" else outcomes[0] == [0, 1, 1]

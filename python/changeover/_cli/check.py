@@ -12,7 +12,7 @@ from .._files.cells.decoding import decode
 from .._files.cells.documents import parse_json
 from .._files.disk import load
 from .._files.earlier_plan import earlier_plan
-from .._files.plan_reader import PlanFile, plan_of_rows, read_rows
+from .._files.plan_reader import PlanFile, plan_of_rows, read_plan, read_rows
 from .._files.spelling import Spelling
 from .._model.history import with_history
 from .._model.plan import Plan
@@ -103,11 +103,11 @@ def _edit_cost(plan: Plan, costs: dict[str, float], stated: dict[str, Number]) -
 
 def _read_plan(arguments: Namespace, problem: Problem) -> PlanFile:
     def read(spelling: Spelling) -> PlanFile:
-        rows = read_rows(arguments.plan, problem, arguments.plan_sheet, spelling, trusts_times=not arguments.retime)
         if arguments.now is None:
-            return plan_of_rows(rows, problem, retime=arguments.retime)
+            return read_plan(arguments.plan, problem, arguments.plan_sheet, spelling, retime=arguments.retime)
         if arguments.retime:
             raise InputError("--retime would change what has begun; use 'changeover solve --from' with --now")
+        rows = read_rows(arguments.plan, problem, arguments.plan_sheet, spelling)
         earlier = earlier_plan(rows, problem)
         whole, _ = with_history(problem, earlier.select(earlier.setup_start < problem.time("--now", arguments.now)))
         return plan_of_rows(rows.against(whole), whole, retime=False)

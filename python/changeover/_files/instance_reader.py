@@ -54,7 +54,7 @@ def read_instance(path: object, request: Request) -> tuple[Problem, Origin]:
         read_junit(source) if is_xml(source.data) else text_of(source, request.sheet, request.spelling.encoding)
     )
     del source
-    document = parse_text(document, request.vocabulary, takes_arrays=True) if isinstance(document, Text) else document
+    document = parse_text(document, request.vocabulary, large="arrays") if isinstance(document, Text) else document
     if isinstance(document, list) and document and isinstance(document[0], dict):
         document = table_of_records(name, document)
     if isinstance(document, Table):

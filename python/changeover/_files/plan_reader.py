@@ -43,7 +43,6 @@ class PlanRows(NamedTuple):
 
     table: Table
     roles: dict[str, int]
-    ids: list[str]
     rows: Array
     """The problem's row for each id, or -1."""
     machines: Array
@@ -52,9 +51,14 @@ class PlanRows(NamedTuple):
     machine_count: int | None
     """The number of machines, if the problem or the file gives it."""
 
+    @property
+    def ids(self) -> list[str]:
+        return _id_texts(self.table, self.roles["id"])
+
     def against(self, problem: Problem) -> PlanRows:
         """For another list of jobs."""
-        return self._replace(rows=_loosely(self.ids, _exactly(self.ids, problem), problem))
+        ids = self.ids
+        return self._replace(rows=_loosely(ids, _exactly(ids, problem), problem))
 
     def account(self, problem: Problem) -> Reading:
         reading = account_for(self.table, PLAN_VOCABULARY, self.roles, problem.unit)
@@ -79,11 +83,12 @@ def read_rows(
         count = document["machines"]
     table = document if isinstance(document, Table) else _json_table(name, document)
     roles = _roles(table)
-    drop_empty_rows(table, roles["id"])
-    lift_units(table, [roles[role] for role in TIME_ROLES if role in roles])
-    if not isinstance(document, dict):
-        skip_non_jobs(table, [roles["machine"], roles["id"]], None)
-    ids, rows = _ids(table, roles["id"], problem)
+    if (rows := table.grid.find(roles["id"], problem.jobs.ids)) is None:  # or else every row is a job
+        drop_empty_rows(table, roles["id"])
+        lift_units(table, [roles[role] for role in TIME_ROLES if role in roles])
+        if not isinstance(document, dict):
+            skip_non_jobs(table, [roles["machine"], roles["id"]], None)
+        rows = _job_rows(table, roles["id"], problem)
     counts_from_zero = "setup_start" in roles or isinstance(document, dict)  # as in the plans that we write
     machines = read_machines(table, roles, problem.machines.names, count, counts_from_zero)
     table.raise_faults()
@@ -93,7 +98,7 @@ def read_rows(
         if trusts_times:
             raise
         times = PlanTimes({}, False)
-    return PlanRows(table, roles, ids, rows, machines, times, identity, count)
+    return PlanRows(table, roles, rows, machines, times, identity, count)
 
 
 def _open(path: object, sheet: str | int | None, spelling: Spelling) -> tuple[str, Identity, Any]:
@@ -102,7 +107,7 @@ def _open(path: object, sheet: str | int | None, spelling: Spelling) -> tuple[st
     if not source.is_workbook:
         text = text_of(source, sheet, spelling.encoding)
         del source
-        return name, identity, parse_text(text, PLAN_VOCABULARY, takes_arrays=True)
+        return name, identity, parse_text(text, PLAN_VOCABULARY, large="lazy")
     from .cells.workbook.book import Book
 
     book = Book(source)
@@ -136,43 +141,36 @@ def read_plan(
     path: object, problem: Problem, sheet: str | int | None, spelling: Spelling, *, retime: bool = False
 ) -> PlanFile:
     """A problem without a number of machines gets the plan's. With `retime`, only the order of the rows counts."""
-    read = read_rows(path, problem, sheet, spelling, trusts_times=not retime)
-    return plan_of_rows(read, problem, retime=retime)
+    return plan_of_rows(read_rows(path, problem, sheet, spelling, trusts_times=not retime), problem, retime=retime)
 
 
 def plan_of_rows(read: PlanRows, problem: Problem, *, retime: bool) -> PlanFile:
-    order, machines, times = _rows_of(read.table, read.ids, read.rows, problem), read.machines, read.times.by_role
+    order, has_own_start = _rows_of(read, problem), read.times.has_own_start
     place = np.empty_like(order)
     place[order] = np.arange(len(order))
     if problem.machines.count is None:
-        problem = problem.with_machines(read.machine_count or int(machines.max(initial=0)) + 1)
-    machine = machines[place]
+        problem = problem.with_machines(read.machine_count or int(read.machines.max(initial=0)) + 1)
+    machine, times = read.machines[place], {role: values[place] for role, values in read.times.by_role.items()}
     if not problem.is_plain and (faults := misplaced(problem, machine)):
         raise InvalidSchedule(faults)
-    own = {role: values[place] for role, values in times.items()}
-    if "start" in times and not retime:
-        if read.times.has_own_start:
-            own = _from_own_start(read.table, problem, machine, own)
-        timeline = _timeline(problem, machine, place, own)
+    is_timed = "start" in times and not retime
+    if is_timed and has_own_start:
+        times = _from_own_start(read.table, problem, machine, times)
+    identity, reading = read.identity, read.account(problem)
+    del read  # a large table takes more memory than all that follows
+    if is_timed:
+        timeline = _timeline(problem, machine, place, times)
     else:  # on the paper's machines, the order of the rows matters only if it is asked for
         is_ordered = retime or problem.jobs.releases is not None or not problem.is_plain
-        timeline = timeline_of(problem, machine, order[np.argsort(machines, kind="stable")] if is_ordered else None)
+        running = order[np.argsort(machine[order], kind="stable")] if is_ordered else None
+        timeline = timeline_of(problem, machine, running)
     plan = Plan(problem, machine, timeline)
     try:
         validate(plan)
     except InvalidSchedule as invalid:
-        is_timing = (
-            "start" in times
-            and not retime
-            and any(" starts at " in fault or " runs from " in fault for fault in invalid.faults)
-        )
+        is_timing = is_timed and any(" starts at " in fault or " runs from " in fault for fault in invalid.faults)
         raise InvalidSchedule(invalid.faults, RETIME_ADVICE if is_timing else "") from None
-    return PlanFile(
-        plan,
-        read.identity,
-        read.account(problem),
-        _stated(problem, own) if retime and not read.times.has_own_start else {},
-    )
+    return PlanFile(plan, identity, reading, _stated(problem, times) if retime and not has_own_start else {})
 
 
 def _stated(problem: Problem, times: dict[str, Array]) -> dict[str, Number]:
@@ -217,16 +215,18 @@ def _json_table(name: str, document: Any) -> Table:
     return table_of_records(name, document)
 
 
-def _ids(table: Table, column: int, problem: Problem) -> tuple[list[str], Array]:
-    """Each row's id, and the problem's row for that or -1. Totals are skipped."""
+def _id_texts(table: Table, column: int) -> list[str]:
     labels = read_labels(table, column)
-    ids = list(map(str, labels)) if table.is_typed else cast(list[str], labels)
+    return list(map(str, labels)) if table.is_typed else cast(list[str], labels)
+
+
+def _job_rows(table: Table, column: int, problem: Problem) -> Array:
+    """The problem's row for each id, or -1. Totals are skipped."""
+    ids = _id_texts(table, column)
     rows = _exactly(ids, problem)
     if totals := skip_unknown_totals(table, column, np.flatnonzero(rows < 0).tolist()):
         ids, rows = np.delete(np.array(ids, object), totals).tolist(), np.delete(rows, totals)
-    if problem.jobs.ids.dtype == object and rows.min(initial=0) >= 0:
-        ids[:] = map(str, problem.jobs.ids[rows].tolist())  # the jobs' own strings, so that the file's can be freed
-    return ids, _loosely(ids, rows, problem)
+    return _loosely(ids, rows, problem)
 
 
 def _exactly(ids: list[str], problem: Problem) -> Array:
@@ -248,12 +248,13 @@ def _loosely(ids: list[str], rows: Array, problem: Problem) -> Array:
     return rows
 
 
-def _rows_of(table: Table, ids: list[str], rows: Array, problem: Problem) -> Array:
+def _rows_of(read: PlanRows, problem: Problem) -> Array:
     """Checks that the plan has each job once."""
+    rows = read.rows
     counts = np.bincount(rows[rows >= 0], minlength=len(problem.jobs))
     if len(rows) == len(counts) and counts.all():
         return rows
-    numbers = table.row_numbers
+    ids, numbers = read.ids, read.table.row_numbers
     faults = [f"job {show(ids[at])} in row {numbers[at]} is not in the instance" for at in np.flatnonzero(rows < 0)]
     first: dict[int, int] = {}
     for at in np.flatnonzero(np.isin(rows, np.flatnonzero(counts > 1))).tolist():

@@ -14,9 +14,23 @@ pub fn trimmed(cell: &str) -> &str {
     cell.trim_matches(|letter: char| letter.is_whitespace() || ('\x1c'..='\x1f').contains(&letter))
 }
 
+/// The next separator, or byte up to the quote, which takes in the ends of lines. It looks at eight at a time.
+#[inline]
+fn next_special(bytes: &[u8], mut at: usize, separator: u8) -> usize {
+    const ONES: u64 = u64::MAX / 0xff;
+    let below = |word: u64, limit: u8| word.wrapping_sub(ONES * u64::from(limit)) & !word & (ONES << 7);
+    while let Some(word) = bytes[at..].first_chunk().copied().map(u64::from_le_bytes) {
+        match below(word, b'"' + 1) | below(word ^ (ONES * u64::from(separator)), 1) {
+            0 => at += 8,
+            found => return at + found.trailing_zeros() as usize / 8,
+        }
+    }
+    at + bytes[at..].iter().take_while(|&&byte| byte > b'"' && byte != separator).count()
+}
+
 /// Calls `visit(column, cell)` for each cell after the first line, and returns that line's. It gives up unless all lines
 /// have as many cells, none of more than `most_bytes` or with quotes anywhere but at both ends.
-fn scan<'a>(
+pub fn scan<'a>(
     text: &'a str,
     separator: u8,
     most_bytes: usize,
@@ -26,10 +40,10 @@ fn scan<'a>(
     let (bytes, mut header, mut is_header) = (text.as_bytes(), Vec::new(), true);
     let (mut start, mut column) = (0, 0);
     while start <= bytes.len() {
-        let (mut end, mut marks) = (start, 0);
-        while end < bytes.len() && bytes[end] != separator && bytes[end] != b'\n' {
+        let (mut end, mut marks) = (next_special(bytes, start, separator), 0);
+        while bytes.get(end).is_some_and(|&byte| byte != separator && byte != b'\n') {
             marks += usize::from(bytes[end] == b'"' || bytes[end] == b'\r');
-            end += 1;
+            end = next_special(bytes, end + 1, separator);
         }
         let (mut cell, ends_line) = (&text[start..end], bytes.get(end) != Some(&separator));
         if ends_line && let Some(rest) = cell.strip_suffix('\r') {
@@ -97,7 +111,7 @@ impl Column {
 }
 
 /// The header and the columns of an even table. A column is a list of strings, or with `finds_numbers` an array if it
-/// holds nothing but plain numbers. With `only`, the other columns are left empty.
+/// holds nothing but plain numbers. With `only`, no other columns get their strings.
 #[pyfunction]
 #[pyo3(signature = (text, separator, most_bytes, finds_numbers, only=None))]
 pub fn split_columns<'a, 'py>(
@@ -106,7 +120,7 @@ pub fn split_columns<'a, 'py>(
     separator: u8,
     most_bytes: usize,
     finds_numbers: bool,
-    only: Option<usize>,
+    only: Option<Vec<usize>>,
 ) -> PyResult<Option<Split<'a, 'py>>> {
     /// Equal cells mostly share one string, which a table of so many recent ones finds.
     const RECENT: usize = 1 << 15;
@@ -122,12 +136,14 @@ pub fn split_columns<'a, 'py>(
     py.check_signals()?;
     let mut recent: Vec<Option<(u64, &str, Bound<PyString>)>> =
         vec![None; RECENT.min(text.len() / 16 + 1).next_power_of_two()];
-    let is_wanted =
-        |(at, column): (usize, &Column)| matches!(column, Column::Text) && only.is_none_or(|only| only == at);
+    let is_wanted = |(at, column): (usize, &Column)| {
+        matches!(column, Column::Text) && only.as_ref().is_none_or(|only| only.contains(&at))
+    };
     // With each list goes how many of its cells were found among the recent.
     let mut lists: Vec<_> =
         columns.iter().enumerate().map(|column| is_wanted(column).then(|| (Vec::new(), 0))).collect();
-    scan(text, separator, most_bytes, |column, cell| {
+    let wanted = if lists.iter().any(Option::is_some) { text } else { "" };
+    scan(wanted, separator, most_bytes, |column, cell| {
         let Some((cells, repeats)) = &mut lists[column] else { return };
         if cells.len() > RECENT && *repeats < cells.len() / 8 {
             return cells.push(PyString::new(py, cell));

@@ -2,6 +2,7 @@
 //!
 //! A label that cannot be used raises `ValueError(position)`, and Python words the message.
 
+use crate::cells::scan;
 use hashbrown::HashTable;
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::exceptions::PyValueError;
@@ -134,35 +135,41 @@ pub fn factorise<'py>(py: Python<'py>, labels: Labels<'py>) -> PyResult<(Positio
     Ok((numbering.codes.into_pyarray(py), numbering.firsts.into_pyarray(py)))
 }
 
-/// Each label's 128-bit hash and its position, sorted. Hashes are even, so one pass by their top bits nearly sorts them.
-fn sorted_hashes(py: Python, labels: &Labels) -> PyResult<Vec<([u32; 4], u32)>> {
+/// A label's 128-bit hash, and its position.
+type Key = ([u32; 4], u32);
+
+fn hashes_of(labels: &Labels) -> PyResult<Vec<u128>> {
     let mut hashes = Vec::new();
     labels.visit(|text, _| hashes.push(xxh3_128(text)))?;
-    Ok(py.detach(|| {
-        let bits = (hashes.len() / 512).max(2).ilog2();
-        let mut ends = vec![0; 1 << bits];
-        hashes.iter().for_each(|hash| ends[(hash >> (128 - bits)) as usize] += 1);
-        ends.iter_mut().fold(0, |start, end| start + std::mem::replace(end, start));
-        let mut keys = vec![([0; 4], 0); hashes.len()];
-        for (position, hash) in (0..).zip(hashes) {
-            let next = &mut ends[(hash >> (128 - bits)) as usize];
-            keys[*next] = ([96, 64, 32, 0].map(|shift| (hash >> shift) as u32), position);
-            *next += 1;
-        }
-        let mut start = 0;
-        for end in ends {
-            let bucket = &mut keys[std::mem::replace(&mut start, end)..end];
-            bucket.sort_unstable_by_key(|key| key.0[0]);
-            bucket.chunk_by_mut(|a, b| a.0[0] == b.0[0]).filter(|same| same.len() > 1).for_each(<[_]>::sort_unstable);
-        }
-        keys
-    }))
+    Ok(hashes)
+}
+
+/// Hashes are even, so one pass by their top bits nearly sorts them.
+fn sorted(hashes: Vec<u128>) -> Vec<Key> {
+    let bits = (hashes.len() / 512).max(2).ilog2();
+    let mut ends = vec![0; 1 << bits];
+    hashes.iter().for_each(|hash| ends[(hash >> (128 - bits)) as usize] += 1);
+    ends.iter_mut().fold(0, |start, end| start + std::mem::replace(end, start));
+    let mut keys = vec![([0; 4], 0); hashes.len()];
+    for (position, hash) in (0..).zip(hashes) {
+        let next = &mut ends[(hash >> (128 - bits)) as usize];
+        keys[*next] = ([96, 64, 32, 0].map(|shift| (hash >> shift) as u32), position);
+        *next += 1;
+    }
+    let mut start = 0;
+    for end in ends {
+        let bucket = &mut keys[std::mem::replace(&mut start, end)..end];
+        bucket.sort_unstable_by_key(|key| key.0[0]);
+        bucket.chunk_by_mut(|a, b| a.0[0] == b.0[0]).filter(|same| same.len() > 1).for_each(<[_]>::sort_unstable);
+    }
+    keys
 }
 
 /// The positions in an order that depends only on the set of ids, which must be distinct.
 #[pyfunction]
 pub fn id_order<'py>(py: Python<'py>, ids: Labels<'py>) -> PyResult<Positions<'py>> {
-    let keys = sorted_hashes(py, &ids)?;
+    let hashes = hashes_of(&ids)?;
+    let keys = py.detach(|| sorted(hashes));
     match keys.windows(2).filter(|pair| pair[0].0 == pair[1].0).map(|pair| pair[1].1).min() {
         Some(position) => Err(PyValueError::new_err(position)),
         None => Ok(PyArray1::from_iter(py, keys.iter().map(|key| key.1))),
@@ -176,11 +183,40 @@ pub fn find_labels<'py>(
     wanted: Labels<'py>,
     known: Labels<'py>,
 ) -> PyResult<Bound<'py, PyArray1<i64>>> {
-    let (wanted, known) = (sorted_hashes(py, &wanted)?, sorted_hashes(py, &known)?);
+    let (wanted, known) = (hashes_of(&wanted)?, hashes_of(&known)?);
+    Ok(py.detach(|| matched(sorted(wanted), &sorted(known))).into_pyarray(py))
+}
+
+/// The same for a column of an even table, without making its strings. It gives up unless every cell is a known label
+/// that needs no unescaping.
+#[pyfunction]
+pub fn find_cells<'py>(
+    py: Python<'py>,
+    text: &str,
+    separator: u8,
+    column: usize,
+    known: Labels<'py>,
+) -> PyResult<Option<Bound<'py, PyArray1<i64>>>> {
+    let known = hashes_of(&known)?;
+    let found = py.detach(|| {
+        let known = sorted(known);
+        let (mut wanted, mut is_plain) = (Vec::with_capacity(known.len()), true);
+        scan(text, separator, usize::MAX, |own, cell| {
+            if own == column {
+                is_plain &= !cell.is_empty() && !cell.starts_with('\'');
+                wanted.push(xxh3_128(cell.as_bytes()));
+            }
+        })?;
+        is_plain.then(|| matched(sorted(wanted), &known))
+    });
+    Ok(found.filter(|found| !found.contains(&-1)).map(|found| found.into_pyarray(py)))
+}
+
+fn matched(wanted: Vec<Key>, known: &[Key]) -> Vec<i64> {
     let (mut found, mut known) = (vec![-1; wanted.len()], known.iter().peekable());
     for (hash, position) in wanted {
         while known.next_if(|key| key.0 < hash).is_some() {}
         found[position as usize] = known.peek().filter(|key| key.0 == hash).map_or(-1, |key| key.1.into());
     }
-    Ok(found.into_pyarray(py))
+    found
 }

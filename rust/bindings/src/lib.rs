@@ -20,7 +20,7 @@ mod _core {
     #[pymodule_export]
     use super::cells::{lines_with_digits, parse_numbers, split_columns};
     #[pymodule_export]
-    use super::labels::{factorise, find_labels, id_order};
+    use super::labels::{factorise, find_cells, find_labels, id_order};
     #[pymodule_export]
     use super::problem::Problem;
     #[pymodule_export]

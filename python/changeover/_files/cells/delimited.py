@@ -7,13 +7,13 @@ import io
 import re
 from contextlib import suppress
 from itertools import islice
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
-from ..._core import split_columns
+from ..._core import find_cells, split_columns
 from ..._errors import InputError, show
-from ..._model.values import MAX_JOBS
+from ..._model.values import MAX_JOBS, Array
 from ..disk import MAX_CELL
 from .stray_quotes import check_for_swallowed_rows
 from .table import Cells, Grid, HeaderJudge, Table, cell_text, find_header
@@ -28,9 +28,12 @@ LARGE = 1 << 18
 _MAX_EMPTY_CELLS = 50_000_000
 _MAX_LINES = 2 * MAX_JOBS
 
+Large = Literal["strings", "arrays", "lazy"]
+"""How a large table's columns come: all as strings, those of plain numbers as arrays, or also the others only when they
+are asked for."""
 
-def read_delimited(name: str, text: str, judge: HeaderJudge, *, takes_arrays: bool = False) -> Table:
-    """With `takes_arrays`, a large table's columns of plain numbers come as arrays."""
+
+def read_delimited(name: str, text: str, judge: HeaderJudge, *, large: Large = "strings") -> Table:
     separators = _SEPARATORS
     if declared := re.match(r'(?i)"?sep=([^"\r\n])"?[,;\t ]*(?:\r\n|\r|\n)', text):
         separators, text = declared[1], text[declared.end() :]  # a spreadsheet does not count this row
@@ -50,7 +53,7 @@ def read_delimited(name: str, text: str, judge: HeaderJudge, *, takes_arrays: bo
             text.count(s, 0, _HEAD),
         ),
     )
-    if table := _even_table(name, text, separator, headers[separator][1], takes_arrays and len(text) > LARGE):
+    if table := _even_table(name, text, separator, headers[separator][1], large if len(text) > LARGE else "strings"):
         return table
     try:
         return _table(name, text, separator, headers[separator][1])
@@ -73,34 +76,56 @@ def _header(head: str, separator: str, judge: HeaderJudge) -> tuple[int, int]:
     return 0, 0
 
 
-class _GridWithNumbers(Grid):
-    """A column of numbers is split again if its texts are needed."""
+class _LargeGrid(Grid):
+    """Its columns of numbers are arrays. The text is split again for the strings of those, and for any that were left
+    for later."""
 
-    def __init__(self, columns: list[Cells], text: str, separator: str) -> None:
+    def __init__(self, columns: list[Cells], text: str, separator: str, *, is_whole: bool) -> None:
         super().__init__(columns)
         has_floats = any(isinstance(cells, np.ndarray) and cells.dtype.kind == "f" for cells in columns)
-        self._text, self._separator = text * has_floats, separator
+        self._made, self._text, self._separator = columns, text * (has_floats or not is_whole), ord(separator)
+
+    def column(self, index: int) -> Cells:
+        if not len(self._made[index]):
+            self._make([index])
+        return self._made[index]
 
     def row(self, position: int) -> dict[int, Any]:
+        self._make([index for index, cells in enumerate(self._made) if not len(cells)])
         return {index: cell_text(cell) for index, cell in super().row(position).items()}
 
     def shown(self, index: int) -> Cells:
         if isinstance(cells := self.column(index), list):
             return cells
-        if cells.dtype.kind == "i":
-            return list(map(str, cells.tolist()))
-        split = split_columns(self._text, ord(self._separator), MAX_CELL, False, index)
+        return list(map(str, cells.tolist())) if cells.dtype.kind == "i" else self._strings([index])[index]
+
+    def find(self, index: int, labels: Array) -> Array | None:
+        if not self._text:
+            return None
+        return find_cells(self._text, self._separator, index, labels.tolist())
+
+    def _make(self, indices: list[int]) -> None:
+        if indices and self._text:
+            columns = self._strings(indices)
+            for index in indices:
+                self._made[index] = columns[index]
+
+    def _strings(self, indices: list[int]) -> list[Cells]:
+        split = split_columns(self._text, self._separator, MAX_CELL, False, indices)
         assert split is not None
-        return list(split[1][index])
+        return split[1]
 
 
-def _even_table(name: str, text: str, separator: str, header_index: int, finds_numbers: bool) -> Table | None:
+def _even_table(name: str, text: str, separator: str, header_index: int, large: Large) -> Table | None:
     """Several times faster than the csv module, for rows that are as long as the header and hide nothing in quotes."""
     is_suited = separator != " " and separator.isascii() and not header_index
-    if not is_suited or not (split := split_columns(text, ord(separator), MAX_CELL, finds_numbers)):
+    only: list[int] | None = [] if large == "lazy" else None
+    if not is_suited or not (split := split_columns(text, ord(separator), MAX_CELL, large != "strings", only)):
         return None
     header, columns = split
-    return Table(name, header, _GridWithNumbers(columns, text, separator), np.arange(len(columns[0])) + 2, separator)
+    grid = Grid(columns) if large == "strings" else _LargeGrid(columns, text, separator, is_whole=only is None)
+    rows = max(map(len, columns)) or len(grid.column(0))
+    return Table(name, header, grid, np.arange(rows) + 2, separator)
 
 
 def _table(name: str, text: str, separator: str, header_index: int) -> Table:

@@ -15,7 +15,7 @@ from ..._errors import InputError, show
 from ..._model.values import MAX_JOBS
 from ..disk import Source
 from .decoding import decode
-from .delimited import read_delimited
+from .delimited import Large, read_delimited
 from .table import Cells, Grid, HeaderJudge, Table
 
 VERSIONS = (1, 2)
@@ -51,12 +51,12 @@ def text_of(source: Source, sheet: object, encoding: str | None) -> Text:
     return Text(source.name, decode(source, encoding), may_be_ours)
 
 
-def parse_text(file: Text, judge: HeaderJudge, *, takes_arrays: bool = False) -> Any:
+def parse_text(file: Text, judge: HeaderJudge, *, large: Large = "strings") -> Any:
     """A `Table`, or what the JSON holds."""
     name, text, may_be_ours = file
     if name.lower().endswith((".json", ".test_durations")) or re.match(r'\s*(?:\{\s*["}]|\[\s*[\[{\]])', text):
         return parse_json(name, text)
-    table = read_delimited(name, text, judge, takes_arrays=takes_arrays)
+    table = read_delimited(name, text, judge, large=large)
     table.may_be_ours = may_be_ours
     return table
 

@@ -55,6 +55,10 @@ class Grid:
         """A column as labels, which a format may pad."""
         return self.column(index)
 
+    def find(self, index: int, labels: Array) -> Array | None:
+        """Where each cell is among the labels, if all are and the format can tell that without making the column."""
+        return None
+
     def merged_into(self, index: int) -> list[int]:
         """The positions that only repeat a merged cell above them."""
         return []

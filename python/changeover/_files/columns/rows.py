@@ -151,6 +151,13 @@ def skip_bare_totals(table: Table, column: int, may_be_label: Callable[[str], bo
     table.skip(dict.fromkeys(totals, _TOTALS))
 
 
+def _may_hold_a_total(text: str) -> bool:
+    """Looking for one letter is many times quicker than for a word, and codes have few different letters."""
+    letters = {letter for letter in set("".join(_STEMS)) if letter in text or letter.upper() in text}
+    stems = [stem for stem in _STEMS if letters.issuperset(stem)]
+    return bool(stems) and any(map(text.lower().__contains__, stems))
+
+
 def skip_sums(table: Table, texts: Mapping[int, str], amounts: Array, *, is_ours: bool) -> Array:
     """Skips the rows that look like jobs, but add up those beside them. Returns the amounts of the rest.
 
@@ -163,7 +170,7 @@ def skip_sums(table: Table, texts: Mapping[int, str], amounts: Array, *, is_ours
     labelled = {
         row: cell
         for key, text in texts.items()
-        if not is_ours and any(map(text.lower().__contains__, _STEMS))
+        if not is_ours and _may_hold_a_total(text)
         for row, cell in enumerate(table.column(key))
         if _total_of(cell)
     }
