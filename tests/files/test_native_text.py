@@ -18,7 +18,7 @@ cells = st.one_of(plain_cells, plain_cells, plain_cells.map('"{}"'.format), st.t
 @given(st.lists(st.tuples(cells, cells), max_size=3), st.sampled_from(["\n", "\r\n", "\r"]), st.integers(0, 2))
 def test_splitting_agrees_with_the_csv_module(rows, line_end, last_ends):
     text = line_end.join(map(",".join, [("class", "time"), *rows])) + line_end * last_ends
-    quick = delimited._even_table("jobs", text, ",", 0, False)
+    quick = delimited._even_table("jobs", text, ",", 0, "strings")
     if line_end != "\r" and not any(mark in cell for row in rows for cell in row for mark in '",\r\n'):
         assert quick is not None
     if quick is not None:

@@ -18,26 +18,45 @@ struct Share {
 /// Tidies the plan in place, and returns its makespan if it changed.
 pub(crate) fn tidy(instance: &Instance, plan: &mut [u32]) -> Option<u64> {
     let mut loads = schedule::loads(instance, plan);
-    // Later passes look only at classes that are split, unless a machine is empty.
     let mut classes_on = vec![0u32; instance.machines()];
     let mut sweep = Sweep { instance, slot: vec![0; instance.machines()], shares: Vec::new() };
-    let mut split = Vec::new();
-    for class in 0..instance.classes().len() {
+    let mut is_due = vec![false; instance.classes().len()];
+    // Split classes with their machines, but for each machine's first class, which is kept apart.
+    let (mut first_on, mut others_on) = (vec![0; instance.machines()], Vec::new());
+    for (class, is_due) in is_due.iter_mut().enumerate() {
         sweep.collect(class, plan);
-        sweep.shares.iter().for_each(|share| classes_on[share.machine as usize] += 1);
-        if sweep.shares.len() > 1 {
-            split.push(class);
+        *is_due = sweep.shares.len() > 1;
+        for machine in sweep.shares.iter().map(|share| share.machine as usize) {
+            classes_on[machine] += 1;
+            match classes_on[machine] {
+                1 => first_on[machine] = class as u32,
+                _ if *is_due => others_on.push((machine as u32, class as u32)),
+                _ => {}
+            }
         }
     }
+    others_on.sort_unstable();
+    // A class is looked at again only if it has changed, or one of its machines has gained room.
+    let note_change = |sweep: &Sweep, class: usize, is_due: &mut [bool]| {
+        is_due[class] = true;
+        for from in sweep.shares.iter().filter(|share| share.machine != share.from).map(|share| share.from) {
+            let others =
+                others_on[others_on.partition_point(|own| own.0 < from)..].iter().take_while(|own| own.0 == from);
+            others.map(|own| own.1).chain([first_on[from as usize]]).for_each(|other| is_due[other as usize] = true);
+        }
+    };
     let mut was_changed = false;
     loop {
         let mut changed = false;
         let makespan = loads.iter().copied().max().unwrap_or(0);
-        for &class in &split {
-            sweep.collect(class, plan);
-            if sweep.merge(class, makespan, &mut loads, &mut classes_on) {
-                sweep.apply(class, plan);
-                changed = true;
+        for class in 0..is_due.len() {
+            if std::mem::take(&mut is_due[class]) {
+                sweep.collect(class, plan);
+                if sweep.merge(class, makespan, &mut loads, &mut classes_on) {
+                    sweep.apply(class, plan);
+                    note_change(&sweep, class, &mut is_due);
+                    changed = true;
+                }
             }
         }
         let mut empty: Vec<u32> = (0..loads.len() as u32).rev().filter(|&at| classes_on[at as usize] == 0).collect();
@@ -48,6 +67,7 @@ pub(crate) fn tidy(instance: &Instance, plan: &mut [u32]) -> Option<u64> {
             sweep.collect(class, plan);
             if sweep.spread(class, &mut empty, &mut loads, &mut classes_on) {
                 sweep.apply(class, plan);
+                note_change(&sweep, class, &mut is_due);
                 changed = true;
             }
         }
