@@ -13,7 +13,7 @@ pub mod round;
 pub mod search;
 
 use crate::partition::bounds::{Reason, classes};
-use crate::partition::construct::{Packer, Way};
+use crate::partition::construct::Packer;
 use crate::partition::{Instance, Run};
 use configuration::Graph;
 use round::Precision;
@@ -21,7 +21,7 @@ pub use search::Answer;
 use search::Rules;
 
 /// The subsets tried for each fill of a dive. Doubling it no longer shortens plans.
-const DIVE_ATTEMPTS: Way = Way::Attempts(32);
+const DIVE_ATTEMPTS: usize = 32;
 
 /// The allowed relative error, exactly, in parts of 10^18.
 #[derive(Clone, Copy, Debug)]
@@ -81,8 +81,7 @@ pub fn squeeze(run: &mut Run, capacity: u64, steps: u64) -> bool {
 fn find_path(run: &mut Run, items: &Instance, setup: u64, narrowest: u64, widest: u64, steps: u64) -> Answer<Vec<u32>> {
     let mut meter = run.budget.meter(u64::MAX);
     let mut packer = Packer::new(items, run.options.seed, &mut meter);
-    let mut dived =
-        packer.pack(widest, DIVE_ATTEMPTS, &mut meter).or_else(|| packer.pack(widest, Way::Attempts(1), &mut meter));
+    let mut dived = packer.pack(widest, DIVE_ATTEMPTS, &mut meter).or_else(|| packer.pack(widest, 1, &mut meter));
     // Dives are random, so a few more may pay.
     for _ in 0..8 {
         if dived.is_none() && meter.used() < steps / 4 {

@@ -1,84 +1,110 @@
-//! The subset of a few sizes that comes closest to filling some room.
+//! The subset of a few sizes that comes closest to filling some room, where each item used has a price.
 
-/// Few items do best, and more than this are seldom needed.
-const MOST_ITEMS: usize = 7;
-/// One item alone uses up no small ones, so it may leave this many times the tolerance.
-const LENIENCE: u64 = 6;
+/// What it costs to begin a level of the search.
+const LEVEL_STEPS: usize = 10;
 
 /// A search that can be used again without allocating.
 #[derive(Default)]
 pub(super) struct Closest {
     /// Ascending.
-    pub sizes: Vec<u64>,
-    /// The positions of the best subset so far, and the room that it leaves.
-    pub best: Vec<usize>,
-    pub waste: u64,
-    pub steps: usize,
+    sizes: Vec<u64>,
+    /// Of the smallest so many sizes.
     sums: Vec<u64>,
     taken: Vec<usize>,
+    /// The positions of the best subset so far, descending, and the room that it leaves.
+    pub best: Vec<usize>,
+    pub waste: u64,
+    /// The waste that another subset must stay below.
+    bar: u64,
     tolerance: u64,
-    most_steps: usize,
+    pub steps: usize,
+    last_step: usize,
 }
 
 impl Closest {
-    /// Looks for a subset that leaves less than `waste`, until one leaves at most `tolerance`. It prefers few items of
-    /// similar size, which keeps the small ones for the last fills, where they give the most choice.
-    pub fn search(&mut self, room: u64, waste: u64, tolerance: u64, most_steps: usize) {
-        (self.waste, self.tolerance, self.steps, self.most_steps) = (waste, tolerance, 0, most_steps);
-        self.best.clear();
+    /// Looks at ever more items, and for each number of them for up to `steps`, the largest items first. One more than
+    /// `count` must save `price(count)` of waste. It ends when at most `tolerance` is left to save.
+    pub fn search(
+        &mut self,
+        sizes: impl Iterator<Item = u64>,
+        room: u64,
+        tolerance: u64,
+        steps: usize,
+        price: impl Fn(usize) -> u64,
+    ) {
+        /// So many numbers of items are tried, from the first that can nearly fill the room.
+        const COUNTS: usize = 5;
+        self.sizes.clear();
+        self.sizes.extend(sizes);
+        let mut total = 0;
         self.sums.clear();
         self.sums.push(0);
-        self.sizes.iter().for_each(|size| self.sums.push(self.sums[self.sums.len() - 1] + size));
-        (1..=MOST_ITEMS.min(self.sizes.len()))
-            .any(|count| self.choose(count, self.sizes.len(), room) || count == 1 && self.waste / LENIENCE < tolerance);
-    }
-
-    /// Takes `count` more of the items before `end`. Says whether the search is over.
-    fn choose(&mut self, count: usize, end: usize, room: u64) -> bool {
-        if self.sums[count] > room || self.sums[end] - self.sums[end - count] + self.waste <= room {
-            return false;
-        }
-        // The largest of them is at least about their mean.
-        let even = self.sizes[..end].partition_point(|&size| size <= room / count as u64);
-        self.steps += 12;
-        if count == 1 {
-            return self.note(&[even - 1], room - self.sizes[even - 1]);
-        }
-        let mut partner = end;
-        for largest in even.saturating_sub(1).max(count - 1)..end {
-            let Some(rest) = room.checked_sub(self.sizes[largest]).filter(|&rest| rest >= self.sums[count - 1]) else {
+        self.sums.extend(self.sizes.iter().map(|size| {
+            total += size;
+            total
+        }));
+        self.best.clear();
+        let all = self.sizes.len();
+        (self.waste, self.bar, self.tolerance, self.steps) = (room, room, tolerance, all);
+        let most = self.sums.partition_point(|&sum| sum <= room) - 1;
+        let least = (1..most).find(|count| total - self.sums[all - count] > room - room / 8).unwrap_or(most.max(1));
+        for count in (least..=most).take(COUNTS) {
+            self.last_step = self.steps.saturating_add(steps);
+            self.choose(count, all, room);
+            self.bar = self.bar.saturating_sub(price(count));
+            if self.bar <= tolerance {
                 break;
-            };
-            let is_over = if count == 2 {
-                partner = partner.min(largest);
-                while self.sizes[partner - 1] > rest {
-                    partner -= 1;
-                }
-                self.steps += 3;
-                let is_over = self.note(&[largest, partner - 1], rest - self.sizes[partner - 1]);
-                partner += usize::from(partner == largest);
-                is_over
-            } else {
-                self.taken.push(largest);
-                let is_over = self.choose(count - 1, largest, rest);
-                self.taken.pop();
-                is_over
-            };
-            if is_over {
-                return true;
             }
         }
-        self.steps >= self.most_steps
     }
 
-    #[inline]
-    fn note(&mut self, last: &[usize], waste: u64) -> bool {
-        if waste < self.waste {
-            self.waste = waste;
+    /// Takes `count` more of the items before `end`.
+    fn choose(&mut self, count: usize, end: usize, room: u64) {
+        self.steps += LEVEL_STEPS;
+        let end = self.sizes[..end].partition_point(|&size| size + self.sums[count - 1] <= room);
+        match count {
+            _ if end < count => {}
+            1 => self.note(&[end - 1], room - self.sizes[end - 1]),
+            2 => self.choose_two(end, room),
+            _ => {
+                for largest in (count - 1..end).rev() {
+                    if self.sums[largest + 1] - self.sums[largest + 1 - count] + self.bar <= room {
+                        break;
+                    }
+                    self.taken.push(largest);
+                    self.choose(count - 1, largest, room - self.sizes[largest]);
+                    self.taken.pop();
+                    if self.bar <= self.tolerance || self.steps >= self.last_step {
+                        break;
+                    }
+                }
+            }
+        }
+    }
+
+    /// Closes in from both ends, without branches. Of the pairs that are good enough it takes the most alike, which
+    /// keeps small items for later.
+    fn choose_two(&mut self, end: usize, room: u64) {
+        let (sizes, mut high) = (&self.sizes[..end], end - 1);
+        let mut low = sizes[..high].partition_point(|&size| size + sizes[high] + self.bar <= room);
+        self.steps += high - low;
+        let (mut least, mut best) = (self.bar, [0, 0]);
+        while low < high {
+            // A pair that is too large wraps around to a huge waste.
+            let (waste, is_over) = room.overflowing_sub(sizes[low] + sizes[high]);
+            let is_better = waste < least.max(self.tolerance);
+            (least, best) = std::hint::select_unpredictable(is_better, (waste, [high, low]), (least, best));
+            (low, high) = (low + usize::from(!is_over), high - usize::from(is_over));
+        }
+        self.note(&best, least);
+    }
+
+    fn note(&mut self, last: &[usize], waste: u64) {
+        if waste < self.bar {
+            (self.waste, self.bar) = (waste, waste);
             self.best.clear();
             self.best.extend(self.taken.iter().chain(last));
         }
-        self.waste <= self.tolerance
     }
 }
 
@@ -88,16 +114,26 @@ mod tests {
     use crate::Random;
 
     #[test]
-    fn with_enough_steps_it_finds_the_best_subset() {
+    fn with_enough_steps_it_finds_the_best_subset_of_a_few_items() {
         let (mut random, mut closest) = (Random::new(0), Closest::default());
         for _ in 0..3000 {
-            closest.sizes = (0..random.below(8)).map(|_| random.below(60) as u64).collect();
-            closest.sizes.sort_unstable();
-            let (room, sizes) = (random.below(150) as u64, closest.sizes.clone());
+            let mut sizes: Vec<_> = (0..random.below(6)).map(|_| random.below(60) as u64).collect();
+            sizes.sort_unstable();
+            let room = random.below(150) as u64;
             let sum = |set: usize| (0..sizes.len()).filter(|item| set >> item & 1 == 1).map(|item| sizes[item]).sum();
-            closest.search(room, room, 0, usize::MAX);
-            assert_eq!(Some(closest.waste), (0..1 << sizes.len()).filter_map(|set| room.checked_sub(sum(set))).min());
+            closest.search(sizes.iter().copied(), room, 0, usize::MAX, |_| 0);
+            let least = (0..1 << sizes.len()).filter_map(|set| room.checked_sub(sum(set))).min().unwrap();
+            assert!(closest.waste == least || least >= room / 8);
             assert_eq!(sum(closest.best.iter().map(|item| 1 << item).sum()) + closest.waste, room);
+        }
+    }
+
+    #[test]
+    fn a_further_item_must_earn_its_price() {
+        let mut closest = Closest::default();
+        for (price, best) in [(1, vec![2, 1, 0]), (2, vec![3, 2])] {
+            closest.search([20, 35, 45, 53].into_iter(), 100, 0, usize::MAX, |_| price);
+            assert_eq!(closest.best, best);
         }
     }
 }

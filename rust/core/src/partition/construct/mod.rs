@@ -3,15 +3,14 @@
 mod closest;
 mod greedy;
 mod pack;
+mod peel;
 mod shelf;
 mod three_halves;
 
 pub use greedy::greedy;
 pub(crate) use pack::Packer;
-pub(crate) use shelf::Way;
 pub use three_halves::three_halves;
 
-use crate::Meter;
 use crate::partition::instance::Builder;
 use crate::partition::{Instance, Run};
 
@@ -19,9 +18,41 @@ use crate::partition::{Instance, Run};
 const SAMPLE_JOBS: usize = 40_000;
 /// With fewer classes or machines than this in it, a sample says little.
 const LEAST_IN_SAMPLE: usize = 200;
-/// With so many machines and so few jobs on each, local search cannot mend a packing in time, so a thorough one pays.
+/// With so many machines and so few jobs on each, local search cannot mend a packing in time, so peeling pays.
 const MANY_MACHINES: usize = 1000;
 const FEW_JOBS_EACH: usize = 8;
+/// So close to the bound, a sample may be wrong by a tick, and that tick matters.
+const FEW_TICKS: u64 = 8;
+
+/// How to pack.
+#[derive(Clone, Copy)]
+enum Way {
+    /// Machine after machine, trying up to so many subsets for each fill.
+    Chain(usize),
+    /// Each class fills machines of its own, and only the rests share.
+    Peel,
+}
+
+/// Packs one instance in any way.
+struct Packers<'a> {
+    instance: &'a Instance,
+    chain: Packer<'a>,
+}
+
+impl<'a> Packers<'a> {
+    fn new(instance: &'a Instance, run: &Run) -> Self {
+        Self { instance, chain: Packer::new(instance, run.options.seed, &mut run.budget.meter(u64::MAX)) }
+    }
+
+    /// The first of the ways that finds a plan, and that plan.
+    fn pack(&mut self, capacity: u64, ways: &[Way], run: &Run) -> Option<(Way, Vec<u32>)> {
+        let mut try_way = |way| match way {
+            Way::Chain(attempts) => self.chain.pack(capacity, attempts, &mut run.budget.meter(u64::MAX)),
+            Way::Peel => peel::pack(self.instance, capacity, run.options.threads, &run.budget),
+        };
+        ways.iter().find_map(|&way| Some((way, try_way(way)?)))
+    }
+}
 
 /// Packs at ever smaller capacities for up to `steps`, and offers the run each plan.
 pub(crate) fn tighten(run: &mut Run, steps: u64) {
@@ -29,24 +60,37 @@ pub(crate) fn tighten(run: &mut Run, steps: u64) {
     if run.is_over() {
         return;
     }
-    let mut packer = Packer::new(&instance, run.options.seed, &mut run.budget.meter(u64::MAX));
+    let mut packers = Packers::new(&instance, run);
     // Plain best fit saves the short jobs for later machines, which wins when few jobs share one. Otherwise trying
     // several subsets wins, though on many machines another pass uses the time better than still more subsets would.
-    let mut efforts = vec![Way::Attempts(1), Way::Attempts(if instance.machines() <= 20_000 { 16 } else { 4 })];
+    let mut ways = vec![Way::Chain(1), Way::Chain(if instance.machines() <= 20_000 { 16 } else { 4 })];
     if instance.machines() >= MANY_MACHINES && instance.len() <= FEW_JOBS_EACH * instance.machines() {
-        efforts.push(Way::Thorough);
+        ways.push(Way::Peel);
     }
-    let aim = run.good_enough();
-    let (mut low, mut capacity) = (aim, aim);
-    if let Some((likely, way)) = estimate(&instance, aim, &efforts, &mut run.budget.meter(u64::MAX)) {
+    let (bound, aim) = (run.bound().value, run.good_enough());
+    let may_go_on = |run: &Run, capacity| capacity < run.makespan() && run.budget.spent() < end && !run.is_over();
+    if let Some((likely, way)) = estimate(run, &ways) {
         // A little above the sample's, so that one pass is usually enough.
-        low = likely + (likely - aim) / 8;
-        (capacity, efforts) = (low, vec![way]);
+        let mut capacity = aim.max(likely + (likely - bound) / 8);
+        while may_go_on(run, capacity) {
+            match packers.pack(capacity, &[way], run) {
+                Some((_, plan)) => _ = run.offer(plan),
+                None => capacity += 1 + (capacity - bound) / 3,
+            }
+        }
+        if likely - bound >= FEW_TICKS {
+            return;
+        }
     }
-    let floor = low - low / 4096;
-    while low < run.makespan() && run.budget.spent() < end && !run.is_over() {
-        match efforts.iter().find_map(|&way| packer.pack(capacity, way, &mut run.budget.meter(u64::MAX))) {
-            Some(plan) => _ = run.offer(plan),
+    let (mut low, mut capacity, floor) = (aim, aim, aim - aim / 4096);
+    while may_go_on(run, low) {
+        match packers.pack(capacity, &ways, run) {
+            Some((way, plan)) => {
+                run.offer(plan);
+                if matches!(way, Way::Peel) {
+                    ways = vec![way];
+                }
+            }
             None => low = capacity + 1 + (capacity / 200_000).max((capacity - aim) / 8),
         }
         // The answer may lie at any order of magnitude above the bound, so bisect the logarithm of the distance.
@@ -55,9 +99,13 @@ pub(crate) fn tighten(run: &mut Run, steps: u64) {
     }
 }
 
-/// The least capacity at which a sample of the classes packs on its share of the machines, and with which effort.
-/// On a large instance this saves most passes. It is `None` if the sample packs close to `aim`, or would say little.
-fn estimate(instance: &Instance, aim: u64, efforts: &[Way], meter: &mut Meter) -> Option<(u64, Way)> {
+/// The least capacity at which a sample of the classes packs on its share of the machines, and in which way.
+/// On a large instance this saves most passes. It is `None` if the sample would say little, or is easy to pack close
+/// to the aim.
+fn estimate(run: &Run, ways: &[Way]) -> Option<(u64, Way)> {
+    /// The bisection ends when it knows the distance from the bound to one part in so many.
+    const PRECISION: u64 = 24;
+    let (instance, bound, aim) = (&run.instance, run.bound().value, run.good_enough());
     let stride = instance.len() / SAMPLE_JOBS;
     if stride < 4 || instance.classes().len().min(instance.machines()) < stride * LEAST_IN_SAMPLE {
         return None;
@@ -69,16 +117,15 @@ fn estimate(instance: &Instance, aim: u64, efforts: &[Way], meter: &mut Meter) -
     let sample = Some(builder.finish(1)).filter(|sample| sample.len() <= 4 * SAMPLE_JOBS)?;
     let share = sample.total() as f64 / instance.total() as f64;
     let sample = sample.with_machines((share * instance.machines() as f64).ceil() as usize);
-    let mut packer = Packer::new(&sample, 0, meter);
-    let mut effort_at = |capacity| efforts.iter().copied().find(|&way| packer.pack(capacity, way, meter).is_some());
-    let (mut low, mut high, mut best) = (aim + aim / 512, aim + aim / 2, None);
-    if effort_at(low).is_some() {
+    let mut packers = Packers::new(&sample, run);
+    if packers.pack(aim + aim / 512, &ways[..2], run).is_some() {
         return None;
     }
-    while high - low > 1 + low / 2048 {
-        let middle = low.midpoint(high);
-        match effort_at(middle) {
-            Some(way) => (high, best) = (middle, Some((middle, way))),
+    let (mut low, mut high, mut best) = (bound / 4096, bound / 2, None);
+    while high > low + 1 + low / PRECISION {
+        let middle = ((u128::from(low) * u128::from(high)).isqrt() as u64).max(low + 1);
+        match packers.pack(bound + middle, ways, run) {
+            Some((way, _)) => (high, best) = (middle, Some((bound + middle, way))),
             None => low = middle,
         }
     }
@@ -88,7 +135,7 @@ fn estimate(instance: &Instance, aim: u64, efforts: &[Way], meter: &mut Meter) -
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Budget, Random};
+    use crate::{Budget, Options, Random};
 
     #[test]
     fn a_sample_foretells_the_capacity_that_the_whole_needs() {
@@ -96,13 +143,13 @@ mod tests {
         let durations: Vec<u64> = (0..jobs).map(|_| 1 + random.below(1_000_000) as u64).collect();
         let classes: Vec<u32> = (0..jobs).map(|_| random.below(jobs / 100) as u32).collect();
         let instance = Instance::new(&durations, &classes, &vec![100_000; jobs / 100], jobs / 3).unwrap();
-        let budget = Budget::default();
-        let meter = &mut budget.meter(u64::MAX);
-        let (likely, way) =
-            estimate(&instance, instance.total() / (jobs / 3) as u64, &[Way::Attempts(1), Way::Attempts(4)], meter)
-                .unwrap();
-        let mut packer = Packer::new(&instance, 0, meter);
-        assert!(packer.pack(likely + likely / 100, way, meter).is_some());
-        assert!(packer.pack(likely - likely / 100, way, meter).is_none());
+        let run = Run::new(instance.clone(), Budget::default(), Options::default());
+        let mut packers = Packers::new(&instance, &run);
+        for ways in [&[Way::Chain(1), Way::Chain(4)][..], &[Way::Chain(1), Way::Chain(4), Way::Peel]] {
+            let (likely, way) = estimate(&run, ways).unwrap();
+            let margin = (likely - run.bound().value) / 4;
+            assert!(packers.pack(likely + margin, &[way], &run).is_some());
+            assert!(packers.pack(likely - margin, &[way], &run).is_none());
+        }
     }
 }

@@ -4,7 +4,7 @@
 //! with whole classes or opens another class, whichever wastes less: opening costs one more setup later. At most one
 //! class is open at a time, so the result is a block-schedule. It is a heuristic: failing proves nothing.
 
-use super::shelf::{Effort, Shelf, Way};
+use super::shelf::{Effort, Shelf};
 use crate::partition::Instance;
 use crate::{Meter, Random};
 
@@ -85,8 +85,8 @@ impl<'a> Packer<'a> {
         Self { is_varied: true, ..self }
     }
 
-    /// A plan with no load above `capacity`, if this way of filling finds one.
-    pub fn pack(&mut self, capacity: u64, way: Way, meter: &mut Meter) -> Option<Vec<u32>> {
+    /// A plan with no load above `capacity`, trying up to `attempts` subsets for each fill.
+    pub fn pack(&mut self, capacity: u64, attempts: usize, meter: &mut Meter) -> Option<Vec<u32>> {
         let (classes, machines) = (self.instance.classes(), self.instance.machines());
         if capacity < self.instance.longest_with_setup() || !meter.spend(self.instance.len() + 4 * classes.len()) {
             return None;
@@ -97,7 +97,7 @@ impl<'a> Packer<'a> {
             plan: vec![0; self.instance.len()],
             homes: vec![SPLIT; classes.len()],
             machine: 0,
-            effort: Effort { way, tolerance: 0, full: 0 },
+            effort: Effort { attempts, tolerance: 0 },
             capacity,
             forced: 0,
         };
@@ -123,8 +123,7 @@ impl<'a> Packer<'a> {
                 return None;
             }
             // Later machines have less to choose from and setups to pay, so this one may waste little of its share.
-            packing.effort.tolerance =
-                if way == Way::Thorough { (capacity - mean) / 3 } else { ((capacity - mean) / 8).min(capacity >> 14) };
+            packing.effort.tolerance = ((capacity - mean) / 8).min(capacity >> 14);
             self.fill_machine(&mut packing, meter)?;
             packing.machine += 1;
         }
@@ -150,13 +149,10 @@ impl<'a> Packer<'a> {
             }
         }
         if let Some(mut open) = packing.open.take() {
-            room -= self.instance.classes()[open.class].setup;
-            let effort = Effort { full: room, ..packing.effort };
-            if let Some(first) = self.first_job(&open.jobs, effort) {
-                room -= open.jobs.size(first);
-                self.place_jobs(packing, &mut open, &[first]);
-            }
-            let (jobs, left) = open.jobs.best_fill(room, effort, &mut self.random, meter);
+            let longest = open.jobs.descending().next()?;
+            room -= self.instance.classes()[open.class].setup + open.jobs.size(longest);
+            self.place_jobs(packing, &mut open, &[longest]);
+            let (jobs, left) = open.jobs.best_fill(room, packing.effort, &mut self.random, meter);
             self.place_jobs(packing, &mut open, &jobs);
             room = left;
             packing.open = (!open.jobs.is_empty()).then_some(open);
@@ -167,17 +163,6 @@ impl<'a> Packer<'a> {
             packing.place_wholes(&wholes);
         }
         Some(())
-    }
-
-    /// The job that a machine must take of an open class: the longest. A thorough packing takes any of the longest tenth,
-    /// so that no one size is left over, and leaves the last fills free.
-    fn first_job(&mut self, jobs: &Shelf, effort: Effort) -> Option<usize> {
-        const FREE_JOBS: usize = 8;
-        match effort.way {
-            Way::Attempts(_) => jobs.descending().next(),
-            Way::Thorough if jobs.len() <= FREE_JOBS => None,
-            Way::Thorough => jobs.descending().nth(self.random.below(1 + jobs.len().min(200) / 10)),
-        }
     }
 
     /// Fills `room` with the largest classes and part of another, if that loses less than `waste`.
@@ -203,17 +188,12 @@ impl<'a> Packer<'a> {
             candidates.sort_by_key(|(class, _)| class.setup);
         }
         let (mut least, mut best) = (waste, None);
-        for (class, item) in candidates.into_iter().take(packing.effort.way.attempts().div_ceil(8)) {
+        for (class, item) in candidates.into_iter().take(packing.effort.attempts.div_ceil(8)) {
             if class.setup + packing.effort.tolerance >= least && best.is_some() {
                 break;
             }
             let mut open = self.open(item, meter)?;
-            let (jobs, left) = open.jobs.best_fill(
-                room - class.setup,
-                Effort { full: packing.capacity - class.setup, ..packing.effort },
-                &mut self.random,
-                meter,
-            );
+            let (jobs, left) = open.jobs.best_fill(room - class.setup, packing.effort, &mut self.random, meter);
             if !jobs.is_empty() && class.setup + left < least {
                 (least, best) = (class.setup + left, Some((item, open, jobs)));
             }
@@ -270,12 +250,10 @@ mod tests {
             let (budget, best) = (Budget::default(), optimum(instance));
             let meter = &mut budget.meter(u64::MAX);
             tried += 1;
-            if let Some(plan) = Packer::new(instance, 0, meter).pack(best, Way::Attempts(16), meter) {
+            if let Some(plan) = Packer::new(instance, 0, meter).pack(best, 16, meter) {
                 assert_eq!(makespan(instance, &plan), best);
                 packed += 1;
             }
-            let thorough = Packer::new(instance, 0, meter).pack(best, Way::Thorough, meter);
-            assert!(thorough.is_none_or(|plan| makespan(instance, &plan) == best));
         });
         assert!(packed * 10 > tried * 8, "{packed} of {tried}");
     }

@@ -1,18 +1,11 @@
 //! Items sorted by size, from which subsets that nearly fill some room are taken in close to constant time.
 
-use super::closest::Closest;
 use crate::{Meter, Random};
 
 /// Steps for finding one item by its size.
 const LOOKUP_STEPS: usize = 45;
 /// Only the last few items chosen are traded up, so a fill of many items stays linear.
 const TRADES: usize = 6;
-
-/// A thorough fill searches a shelf of up to so many items, for so many steps.
-const MOST_TO_SEARCH: usize = 256;
-const SEARCH_STEPS: usize = 1500;
-/// It keeps so many of a class's smallest jobs back for the last machines, where there is least else to choose from.
-const KEPT_BACK: u64 = 5;
 
 /// A set of positions with fast predecessor queries: a tree of 64-bit words.
 #[derive(Default)]
@@ -71,38 +64,21 @@ pub(super) struct Shelf {
     total: u64,
     count: usize,
     trial: Vec<usize>,
-    closest: Closest,
-}
-
-/// How to look for a fill.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Way {
-    /// Try up to so many subsets, of which all but the first are random.
-    Attempts(usize),
-    /// Search the subsets of a few items in order. It pays where many machines get a few jobs each.
-    Thorough,
-}
-
-impl Way {
-    pub fn attempts(self) -> usize {
-        if let Self::Attempts(attempts) = self { attempts } else { 4 }
-    }
 }
 
 /// How hard to look for a fill.
 #[derive(Clone, Copy)]
 pub(super) struct Effort {
-    pub way: Way,
+    /// The most subsets to try.
+    pub attempts: usize,
     /// Unused room that is good enough.
     pub tolerance: u64,
-    /// The room of a whole machine, for a class that is being shared out over several, and else 0.
-    pub full: u64,
 }
 
 impl Shelf {
     pub fn new(sizes: Vec<u64>) -> Self {
         let (total, count) = (sizes.iter().sum(), sizes.len());
-        Self { present: Positions::all(count), sizes, total, count, ..Self::default() }
+        Self { present: Positions::all(count), sizes, total, count, trial: Vec::new() }
     }
 
     pub fn size(&self, item: usize) -> u64 {
@@ -111,10 +87,6 @@ impl Shelf {
 
     pub fn total(&self) -> u64 {
         self.total
-    }
-
-    pub fn len(&self) -> usize {
-        self.count
     }
 
     pub fn is_empty(&self) -> bool {
@@ -157,9 +129,6 @@ impl Shelf {
         random: &mut Random,
         meter: &mut Meter,
     ) -> (Vec<usize>, u64) {
-        if effort.way == Way::Thorough && self.count <= MOST_TO_SEARCH && self.total > room {
-            return self.search(room, effort, random, meter);
-        }
         let mut trial = std::mem::take(&mut self.trial);
         let mut left = self.extend(&mut trial, room, None);
         let (mut best, mut least) = (trial.clone(), left);
@@ -172,7 +141,7 @@ impl Shelf {
                 self.put_back(item);
                 left += self.sizes[item];
             }
-            for _ in 1..effort.way.attempts() {
+            for _ in 1..effort.attempts {
                 let rest = self.extend(&mut tail, left, Some(random));
                 let rest = self.trade_up(&mut tail, rest, effort.tolerance);
                 meter.spend(LOOKUP_STEPS * (1 + 2 * tail.len()));
@@ -190,30 +159,6 @@ impl Shelf {
         trial.drain(..).for_each(|item| self.put_back(item));
         self.trial = trial;
         (best, least)
-    }
-
-    fn search(&mut self, room: u64, effort: Effort, random: &mut Random, meter: &mut Meter) -> (Vec<usize>, u64) {
-        let (mut closest, mut items) = (std::mem::take(&mut self.closest), std::mem::take(&mut self.trial));
-        for (word, &bits) in self.present.0[0].iter().enumerate() {
-            let set = std::iter::successors(Some(bits), |bits| Some(bits & bits.wrapping_sub(1)))
-                .take_while(|&bits| bits > 0);
-            items.extend(set.map(|bits| 64 * word + bits.trailing_zeros() as usize));
-        }
-        let kept = self.total.checked_div(effort.full).map_or(0, |fills| (fills.saturating_sub(1) * 2).min(KEPT_BACK));
-        let kept = (kept as usize).min(items.len() / 2);
-        items.drain(..kept);
-        closest.sizes.clear();
-        closest.sizes.extend(items.iter().map(|&item| self.sizes[item]));
-        closest.search(room, room, effort.tolerance, SEARCH_STEPS);
-        meter.spend(closest.steps + 3 * items.len() + self.sizes.len() / 64);
-        let found: (Vec<_>, _) = (closest.best.iter().map(|&at| items[at]).collect(), closest.waste);
-        items.clear();
-        (self.closest, self.trial) = (closest, items);
-        // Where many small items are needed, taking the largest that fit does better.
-        let plain = (found.1 > effort.tolerance
-            && (found.0.len() > 5 || self.total / room.max(1) < self.count as u64 / 8))
-            .then(|| self.best_fill(room, Effort { way: Way::Attempts(1), ..effort }, random, meter));
-        plain.filter(|plain| plain.1 < found.1).unwrap_or(found)
     }
 
     fn extend(&mut self, taken: &mut Vec<usize>, mut room: u64, mut random: Option<&mut Random>) -> u64 {

@@ -1,7 +1,7 @@
 //! Packs an overloaded machine and a few others again from scratch, which can change many setups at once.
 
 use super::layout::Layout;
-use crate::partition::construct::{Packer, Way};
+use crate::partition::construct::Packer;
 use crate::partition::instance::Builder;
 use crate::{Meter, Random};
 
@@ -10,7 +10,7 @@ const MOST_JOBS: usize = 200;
 /// Packings of more machines almost never succeed.
 const MOST_MACHINES: usize = 11;
 /// Subsets tried for each fill. Many quick packings beat a few careful ones.
-const ATTEMPTS: Way = Way::Attempts(7);
+const ATTEMPTS: usize = 7;
 
 /// Lists shifts that bring all the chosen machines within the target, if packing finds some. Returns the machines.
 pub(super) fn repack(

@@ -2,7 +2,7 @@
 
 use super::partition::Group;
 use crate::partition::Instance;
-use crate::partition::construct::{Packer, Way, greedy};
+use crate::partition::construct::{Packer, greedy};
 use crate::partition::instance::Builder;
 use crate::{Meter, Random};
 use std::ops::RangeInclusive;
@@ -10,7 +10,7 @@ use std::ops::RangeInclusive;
 /// A group that must be nearly full takes many random packings. Large groups have enough choice to need few.
 const MOST_PACKINGS: usize = 40;
 const JOBS_TO_PACK: usize = 40_000;
-const ATTEMPTS: Way = Way::Attempts(16);
+const ATTEMPTS: usize = 16;
 
 /// Packs each group at the least of the capacities that has worked so far, or as little beyond them as it can.
 /// Returns `None` if the run is halted.
