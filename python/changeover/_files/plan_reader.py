@@ -291,20 +291,15 @@ def _timeline(problem: Problem, machine: Array, place: Array, times: dict[str, A
         end = np.where(times["end"] >= 0, times["end"], end)
     order = np.empty_like(place)
     order[place] = np.arange(len(place))
-    goes_on = np.diff(machine[order]) == 0
-    is_sorted = np.all(np.diff(machine[order]) >= 0) and not any(
-        np.any(goes_on & (np.diff(t[order]) < 0)) for t in (start, end)
-    )
+    steps = np.diff(machine[order])
+    is_sorted = np.all(steps >= 0) and not any(np.any((steps == 0) & (np.diff(t[order]) < 0)) for t in (start, end))
     if not is_sorted:  # our own files are
         order = np.lexsort((place, end, start, machine))
     has_setup = class_changes(problem, machine, order)
-    if (
-        "setup_start" in times and problem.is_plain
-    ):  # a setup that the class did not need counts if there was time for it
+    # A setup that the class did not need counts if there was time for it.
+    early = times.get("setup_start", start)
+    if problem.is_plain and np.any(is_extra := (early < start) & ~has_setup):
         free = np.zeros_like(end)
         free[order[1:]] = end[order[:-1]]
-        early = times["setup_start"]
-        has_setup |= (
-            (early < start) & (early >= free) & np.isclose(start - early, problem.setups.by_class[problem.jobs.codes])
-        )
+        has_setup |= is_extra & (early >= free) & np.isclose(start - early, problem.setups.by_class[problem.jobs.codes])
     return Timeline(order, start, end, has_setup)

@@ -29,7 +29,7 @@ def _find_faults(problem: Problem, machine: Array, order: Array, start: Array, e
     if faults and not problem.is_plain:
         return faults
     previous = np.roll(order, 1)
-    is_first = (machine[order] != machine[previous]) | (np.arange(len(order)) == 0)
+    is_first = np.diff(machine[order], prepend=machine[order[:1]] - 1) != 0
     durations, ready, setups = _demands(problem, machine, order, is_first)
     is_whole = all(times.dtype.kind == "i" for times in (start, end, setups))
     slack = np.zeros(len(end), dtype=np.int64) if is_whole else TOLERANCE * np.abs(end)
@@ -45,7 +45,7 @@ def _find_faults(problem: Problem, machine: Array, order: Array, start: Array, e
                 f"{jobs.name(row)} starts at {at(start, row)}, before its release at {at(jobs.releases, row)}"
             )
 
-    if len(np.unique(machine[order[is_first]])) != is_first.sum():
+    if not np.diff(np.sort(machine[order[is_first]])).all():
         return [*faults, "the plan does not list each machine's jobs together"]
     free = np.where(is_first, ready, end[previous])
     set_up, earliest = free + setups, (start + slack)[order]

@@ -1,6 +1,7 @@
 //! The usual cases of reading a large text table. Each function gives up at anything unusual, which Python then reads
 //! or explains.
 
+use hashbrown::HashTable;
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyString};
@@ -110,6 +111,28 @@ impl Column {
     }
 }
 
+/// A column's strings. Equal cells share one, which saves memory, and cache misses in every later pass.
+#[derive(Default)]
+struct Strings<'a, 'py> {
+    cells: Vec<Bound<'py, PyString>>,
+    distinct: HashTable<(u64, &'a str, usize)>,
+}
+
+impl<'a, 'py> Strings<'a, 'py> {
+    fn push(&mut self, py: Python<'py>, cell: &'a str) {
+        /// A column with more different cells than this probably holds ids.
+        const MOST_DISTINCT: usize = 1 << 16;
+        if self.distinct.len() < MOST_DISTINCT {
+            let (hash, row) = (xxh3_64(cell.as_bytes()), self.cells.len());
+            let entry = self.distinct.entry(hash, |known| known.0 == hash && known.1 == cell, |known| known.0);
+            if let Some(first) = self.cells.get(entry.or_insert((hash, cell, row)).get().2) {
+                return self.cells.push(first.clone());
+            }
+        }
+        self.cells.push(PyString::new(py, cell));
+    }
+}
+
 /// The header and the columns of an even table. A column is a list of strings, or with `finds_numbers` an array if it
 /// holds nothing but plain numbers. With `only`, no other columns get their strings.
 #[pyfunction]
@@ -122,47 +145,38 @@ pub fn split_columns<'a, 'py>(
     finds_numbers: bool,
     only: Option<Vec<usize>>,
 ) -> PyResult<Option<Split<'a, 'py>>> {
-    /// Equal cells mostly share one string, which a table of so many recent ones finds.
-    const RECENT: usize = 1 << 15;
-    let mut columns = Vec::new();
-    let note = |column: usize, cell| {
-        if column == columns.len() {
+    let is_wanted =
+        |at, column: &Column| matches!(column, Column::Text) && only.as_ref().is_none_or(|only| only.contains(&at));
+    let (mut columns, mut strings) = (Vec::new(), Vec::new());
+    let header = scan(text, separator, most_bytes, |at, cell| {
+        if at == columns.len() {
             columns.push(if finds_numbers { Column::Integers(Vec::new()) } else { Column::Text });
         }
-        columns[column].push(cell, separator == b',');
-    };
-    let Some(header) = py.detach(|| scan(text, separator, most_bytes, note)) else { return Ok(None) };
-    columns.resize_with(header.len(), || Column::Text);
-    py.check_signals()?;
-    let mut recent: Vec<Option<(u64, &str, Bound<PyString>)>> =
-        vec![None; RECENT.min(text.len() / 16 + 1).next_power_of_two()];
-    let is_wanted = |(at, column): (usize, &Column)| {
-        matches!(column, Column::Text) && only.as_ref().is_none_or(|only| only.contains(&at))
-    };
-    // With each list goes how many of its cells were found among the recent.
-    let mut lists: Vec<_> =
-        columns.iter().enumerate().map(|column| is_wanted(column).then(|| (Vec::new(), 0))).collect();
-    let wanted = if lists.iter().any(Option::is_some) { text } else { "" };
-    scan(wanted, separator, most_bytes, |column, cell| {
-        let Some((cells, repeats)) = &mut lists[column] else { return };
-        if cells.len() > RECENT && *repeats < cells.len() / 8 {
-            return cells.push(PyString::new(py, cell));
+        columns[at].push(cell, separator == b',');
+        if at == strings.len() {
+            strings.push(is_wanted(at, &columns[at]).then(Strings::default));
         }
-        let (hash, size) = (xxh3_64(cell.as_bytes()), recent.len());
-        match &mut recent[hash as usize & (size - 1)] {
-            Some((own, known, string)) if *own == hash && *known == cell => {
-                *repeats += 1;
-                cells.push(string.clone());
-            }
-            slot => cells.push(slot.insert((hash, cell, PyString::new(py, cell))).2.clone()),
-        }
+        strings[at].iter_mut().for_each(|own| own.push(py, cell));
     });
-    let finished = |(column, list): (Column, Option<(Vec<_>, usize)>)| match column {
+    let Some(header) = header else { return Ok(None) };
+    py.check_signals()?;
+    // Columns that began with a number and then held text need a second pass.
+    let late: Vec<_> = (0..columns.len()).map(|at| strings[at].is_none() && is_wanted(at, &columns[at])).collect();
+    if late.contains(&true) {
+        scan(text, separator, most_bytes, |at, cell| {
+            if late[at] {
+                strings[at].get_or_insert_default().push(py, cell);
+            }
+        });
+    }
+    columns.resize_with(header.len(), || Column::Text);
+    strings.resize_with(header.len(), || None);
+    let finished = |(column, strings): (Column, Option<Strings<'a, 'py>>)| match column {
         Column::Integers(numbers) => Ok(numbers.into_pyarray(py).into_any()),
         Column::Floats(numbers) => Ok(numbers.into_pyarray(py).into_any()),
-        Column::Text => PyList::new(py, list.unwrap_or_default().0).map(Bound::into_any),
+        Column::Text => PyList::new(py, strings.unwrap_or_default().cells).map(Bound::into_any),
     };
-    Ok(Some((header, columns.into_iter().zip(lists).map(finished).collect::<PyResult<_>>()?)))
+    Ok(Some((header, columns.into_iter().zip(strings).map(finished).collect::<PyResult<_>>()?)))
 }
 
 fn parsed<T>(cells: &Bound<PyList>, mut parse: impl FnMut(&str) -> Option<T>) -> Option<Vec<T>> {

@@ -50,30 +50,42 @@ fn write_float(number: f64, decimal: Option<u8>, bytes: &mut Vec<u8>) -> Option<
     Some(())
 }
 
+/// A column that can be read without the GIL.
+enum Cells<'a> {
+    Integers(&'a [i64]),
+    Floats(&'a [f64]),
+    Texts(&'a [u8], &'a [i64], &'a [i64]),
+}
+
 impl Column<'_> {
+    fn cells(&self) -> PyResult<Cells<'_>> {
+        Ok(match self {
+            Self::Integers(numbers) => Cells::Integers(numbers.as_slice()?),
+            Self::Floats(numbers) => Cells::Floats(numbers.as_slice()?),
+            Self::Texts(texts, starts, ends) => Cells::Texts(texts.as_bytes(), starts.as_slice()?, ends.as_slice()?),
+        })
+    }
+}
+
+impl Cells<'_> {
     /// Going column by column lets the cache misses of scattered texts overlap.
     fn written(&self, decimal: Option<u8>) -> Option<Written> {
         match self {
-            Self::Integers(numbers) => Written::of(numbers.as_slice().ok()?.iter(), |&number, bytes| {
+            Self::Integers(numbers) => Written::of(numbers.iter(), |&number, bytes| {
                 bytes.write_all(itoa::Buffer::new().format(number).as_bytes()).ok()
             }),
-            Self::Floats(numbers) => {
-                Written::of(numbers.as_slice().ok()?.iter(), |&number, bytes| write_float(number, decimal, bytes))
-            }
-            Self::Texts(texts, starts, ends) => {
-                let (texts, spans) = (texts.as_bytes(), starts.as_slice().ok()?.iter().zip(ends.as_slice().ok()?));
-                Written::of(spans, |(&start, &end), bytes| {
-                    bytes.write_all(texts.get(start as usize..end as usize)?).ok()
-                })
-            }
+            Self::Floats(numbers) => Written::of(numbers.iter(), |&number, bytes| write_float(number, decimal, bytes)),
+            Self::Texts(texts, starts, ends) => Written::of(starts.iter().zip(*ends), |(&start, &end), bytes| {
+                bytes.write_all(texts.get(start as usize..end as usize)?).ok()
+            }),
         }
     }
 }
 
-fn joined(columns: &[Column], rows: usize, separator: u8, decimal: u8) -> Option<Vec<u8>> {
+fn joined(columns: &[Cells], rows: usize, separator: u8, decimal: u8) -> Option<Vec<u8>> {
     let decimal = (separator != b',').then_some(decimal);
     let columns: Vec<_> = columns.iter().map(|column| column.written(decimal)).collect::<Option<_>>()?;
-    let mut text = Vec::new();
+    let mut text = Vec::with_capacity(columns.iter().map(|column| column.bytes.len() + 2 * rows).sum());
     for row in 0..rows {
         for column in &columns {
             text.extend(column.cell(row)?);
@@ -87,6 +99,8 @@ fn joined(columns: &[Column], rows: usize, separator: u8, decimal: u8) -> Option
 
 /// The first `rows` rows, each ending in CRLF. `decimal` applies unless the separator is a comma.
 #[pyfunction]
-pub fn join_rows(columns: Vec<Column>, rows: usize, separator: u8, decimal: u8) -> PyResult<Vec<u8>> {
-    joined(&columns, rows, separator, decimal).ok_or_else(|| PyValueError::new_err("a column is too short"))
+pub fn join_rows(py: Python, columns: Vec<Column>, rows: usize, separator: u8, decimal: u8) -> PyResult<Vec<u8>> {
+    let columns: Vec<_> = columns.iter().map(Column::cells).collect::<PyResult<_>>()?;
+    py.detach(|| joined(&columns, rows, separator, decimal))
+        .ok_or_else(|| PyValueError::new_err("a column is too short"))
 }

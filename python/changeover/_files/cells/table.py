@@ -18,6 +18,7 @@ TITLE_ROWS = 100
 """The header must be among this many rows that are not empty."""
 HEADER_CELLS = 1000
 """So many cells of a row are enough to tell whether it is the header."""
+_SAMPLE = 50_000
 
 
 class HeaderJudge(Protocol):
@@ -97,6 +98,7 @@ class Table:
     """Whatever else was decided on the way."""
     _kept: Array | None = None
     _columns: dict[int, Cells] = field(default_factory=dict)
+    _texts: dict[int, str] = field(default_factory=dict)
     _full: set[int] = field(default_factory=set)
     """The columns known to have no blank cell."""
     _faults: list[tuple[int, int, str]] = field(default_factory=list)
@@ -113,6 +115,12 @@ class Table:
     def shown(self, index: int) -> Cells:
         cells = self.grid.shown(index)
         return self.column(index) if cells is self.grid.column(index) else self._remaining(cells)
+
+    def text(self, index: int) -> str:
+        """Every string of a column at least once, in lines. One search of this stands for one of each cell."""
+        if index not in self._texts:
+            self._texts[index] = _joined(self.column(index), is_text=self.separator is not None)
+        return self._texts[index]
 
     def row(self, row: int) -> dict[int, Any]:
         """The cells that hold something, by column."""
@@ -139,7 +147,7 @@ class Table:
     def drop(self, rows: Sequence[int]) -> None:
         if rows:
             self._kept = np.delete(np.arange(len(self)) if self._kept is None else self._kept, rows)
-            self.row_numbers, self._columns = np.delete(self.row_numbers, rows), {}
+            self.row_numbers, self._columns, self._texts = np.delete(self.row_numbers, rows), {}, {}
 
     def skip(self, rows: dict[int, str]) -> None:
         """Drop these rows, with a warning that says what each was taken for."""
@@ -165,6 +173,17 @@ class Table:
     def raise_faults(self) -> None:
         if self._faults:
             raise InputError(list_faults([fault[2] for fault in sorted(self._faults)], self._fault_count))
+
+
+def _joined(cells: Any, *, is_text: bool) -> str:
+    if isinstance(cells, np.ndarray):
+        return ""
+    if is_text and 2 * len(set(cells[:_SAMPLE])) < _SAMPLE < len(cells):
+        cells = set(cells)  # few classes stand for many rows
+    try:
+        return "\n".join(cells)
+    except TypeError:
+        return "\n".join(cell for cell in cells if isinstance(cell, str))
 
 
 def row_list(numbers: Sequence[int]) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import codecs
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
@@ -55,18 +55,31 @@ def write_text(stream: BinaryIO, suffix: str, columns: Sequence[Column], unit: s
     header = _quoted([_as_text(column.heading(unit), ".") for column in columns])
     stream.write(codecs.BOM_UTF8 + (separator.join(header) + "\r\n").encode())
     texts = [_packed(column, dialect.decimal) for column in columns]
-    for begin in range(0, columns[0].length, _CHUNK):
-        chunk: list[Any] = []
+
+    def lines(begin: int) -> bytes:
+        end, chunk = min(begin + _CHUNK, columns[0].length), list[Any]()
         for column, packed in zip(columns, texts, strict=True):
-            part = (
-                np.arange(begin, min(begin + _CHUNK, len(column.cells)))
-                if column.rows is None
-                else column.rows[begin : begin + _CHUNK]
-            )
+            rows = np.arange(begin, end) if column.rows is None else column.rows[begin:end].astype(np.intp)
             chunk.append(
-                column.cells[part] if packed is None else (packed[0], packed[1][part] + 1, packed[1][1:][part])
+                column.cells[rows] if packed is None else (packed[0], packed[1][rows] + 1, packed[1][1:][rows])
             )
-        stream.write(join_rows(chunk, len(part), ord(separator), ord(dialect.decimal)))
+        return join_rows(chunk, end - begin, ord(separator), ord(dialect.decimal))
+
+    stream.writelines(_in_pairs(lines, range(0, columns[0].length, _CHUNK)))
+
+
+def _in_pairs(make: Callable[[int], bytes], numbers: range) -> Iterator[bytes]:
+    """Every second one is made on another thread."""
+    if len(numbers) < 2:
+        yield from map(make, numbers)
+        return
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(1) as helper:
+        for at in range(0, len(numbers), 2):
+            second = helper.map(make, numbers[at + 1 : at + 2])
+            yield make(numbers[at])
+            yield from second
 
 
 def escaped_labels(labels: Array, limit: int, *, formulas: bool) -> list[str]:

@@ -23,7 +23,6 @@ from .scale import Scale
 from .times import TimeReader, Times
 
 _NUMBER_ROLES = ("duration", "setup", "release", "quantity", "due", "weight")
-_SAMPLE = 50_000
 _MASSES = ("g", "kg", "kgs", "t", "tonnes", "tons", "lb", "lbs", "oz")
 """A weight in one of these is no measure of urgency."""
 _OUR_HEADER = re.compile(r"(?:id,)?class,duration( \(\w+\))?,setup(?(1)\1)(?:,release(?(1)\1))?")
@@ -59,7 +58,7 @@ def read_jobs(table: Table, vocabulary: Vocabulary, spelling: Spelling, rates: S
         if rates is None
         else Times(reader.read(roles[amount]).values, *rates[1:])
     )
-    texts = {key: _all_text(table, key) for key in keys}
+    texts = {key: table.text(key) for key in keys}
     durations = durations._replace(values=skip_sums(table, texts, durations.values, is_ours=is_ours))
     labels = {role: read_labels(table, roles[role]) for role in ("id", "class") if role in roles}
     for key in keys:
@@ -108,16 +107,6 @@ def read_jobs(table: Table, vocabulary: Vocabulary, spelling: Spelling, rates: S
         setups = scale.convert(table, roles["setup"], "setup", times["setup"])
         arguments["setup"] = _class_setups(table, roles["setup"], classes, setups)
     return JobColumns(arguments, roles, reader.decimal, scale)
-
-
-def _all_text(table: Table, column: int) -> str:
-    cells: Any = table.column(column)
-    if table.separator and isinstance(cells, list) and 2 * len(set(cells[:_SAMPLE])) < _SAMPLE < len(cells):
-        cells = set(cells)  # few classes stand for many rows
-    try:
-        return "" if isinstance(cells, np.ndarray) else "\n".join(cells)
-    except TypeError:
-        return "\n".join(cell for cell in cells if isinstance(cell, str))
 
 
 def _durations(table: Table, column: int, reader: TimeReader) -> Times:

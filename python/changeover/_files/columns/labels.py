@@ -39,7 +39,7 @@ def read_labels(table: Table, column: int, *, may_be_blank: bool = False) -> Cel
     if not table.separator and set(map(type, cells)) != {str}:
         table.fault([row for row, cell in enumerate(cells) if isinstance(cell, Unusable)], column, "")
         texts = list(map(cell_text, cells))
-    joined = "".join(texts)
+    joined = table.text(column) if table.separator else "".join(texts)
     if not table.separator and len(joined) > MAX_CELL and max(map(len, texts)) > MAX_CELL:
         long = [row for row, text in enumerate(texts) if len(text) > MAX_CELL]
         table.fault(long, column, f"{{}} is longer than the limit of {MAX_CELL:,} characters")
