@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import tempfile
+import warnings
 from functools import partial
 from pathlib import Path
 
@@ -35,6 +36,7 @@ def write_files(folder: Path) -> dict[str, Path]:
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", UserWarning)  # of the far cell
     with tempfile.TemporaryDirectory() as folder:
         for name, file in write_files(Path(folder)).items():
             ours = seconds(partial(co.read, file, setup=30), 5)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import multiprocessing
+import os
 import re
 import resource
 import signal
@@ -138,7 +139,8 @@ def limits() -> None:
 def command_line() -> None:
     def run(*arguments: object) -> Callable[[], object]:
         command = [str(Path(sys.executable).with_name("changeover")), *map(str, arguments)]
-        return partial(subprocess.run, command, check=True, capture_output=True)
+        cached = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}  # as an installed package's bytecode is
+        return partial(subprocess.run, command, check=True, capture_output=True, env=cached)
 
     with tempfile.TemporaryDirectory() as folder:
         jobs, plan = Path(folder, "jobs.csv"), Path(folder, "plan.csv")

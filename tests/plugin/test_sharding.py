@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from changeover._files.suites import timings as records
-from changeover._pytest.estimates import estimated, rebased
+from changeover._pytest.estimates import estimated, rebased, told_apart
 from changeover._pytest.planning import plan
 
 PLAIN = [f"def test_{name}(): pass" for name in "zyxw"]
@@ -110,6 +110,13 @@ def test_a_fixture_that_pytest_split_booked_on_a_first_test_is_told_apart(suite)
     seconds = {f"test_{m}.py::test_{t}": 1 + 30 * (t == "z") + 3 * (m == "a") for m in "ab" for t in "zyxw"}
     Path(".test_durations").write_text(json.dumps(seconds))
     assert modules_of(suite.shards(2)) == [["test_a.py"], ["test_b.py"]]
+
+
+@pytest.mark.parametrize(("slow", "allowance"), [(0.036, 0.006), (5, 0.01)])
+def test_only_another_tools_tests_get_an_allowance_for_pytests_own_time(slow, allowance):
+    tests = {"a": records.Test(slow), "b": records.Test(0), "ours": records.Test(1, ())}
+    seconds = [test.seconds for test in told_apart(records.Timings(tests, {}), []).tests.values()]
+    assert seconds == pytest.approx([slow + allowance, allowance, 1])
 
 
 @pytest.mark.parametrize(
