@@ -51,6 +51,14 @@ def pytest(folder: Path, *flags: object) -> tuple[float, float]:
     return float(re.findall(r"tests took (\S+)", done.stdout)[0]), perf_counter() - began
 
 
+def slowest(folder: Path, shards: list[list[str]]) -> tuple[float, float]:
+    """By the median of three runs. Only a shard that seems the slowest is run again."""
+    runs = [[pytest(folder, *flags)] for flags in shards]
+    while len(runs[at := max(range(len(runs)), key=lambda at: median(run[0] for run in runs[at]))]) < 3:
+        runs[at].append(pytest(folder, *shards[at]))
+    return sorted(runs[at])[1]
+
+
 def suite(folder: Path) -> None:
     import statsmodels
 
@@ -69,8 +77,8 @@ def suite(folder: Path) -> None:
     }
     print("| slowest shard | its tests | its whole process |\n|---|---|---|")
     for name, flags in ways.items():
-        runs = [pytest(folder, *tests, *(flag.format(number + 1) for flag in flags)) for number in range(SHARDS)]
-        print("| {} | {:.1f} s | {:.1f} s |".format(name, *map(max, zip(*runs, strict=True))), flush=True)
+        shards = [[*tests, *(flag.format(number + 1) for flag in flags)] for number in range(SHARDS)]
+        print("| {} | {:.1f} s | {:.1f} s |".format(name, *slowest(folder, shards)), flush=True)
 
 
 def overhead(folder: Path) -> None:

@@ -64,6 +64,34 @@ def test_the_summary_shows_which_way_a_square_table_was_read(cli):
     assert "95 min (optimal)" in summary
 
 
+@pytest.mark.parametrize(("side", "top"), [("007", "7"), ("Cre\u0300me", "Cr\xe8me")])
+@pytest.mark.parametrize("lines", [(",{top},b", "{side},0,5", "b,45,0"), ("from,to,time", "{side},b,5", "b,{top},45")])
+def test_the_two_sides_of_a_table_may_pad_or_compose_a_class_differently(cli, side, top, lines):
+    cli.file("table.csv", *(line.format(side=side, top=top) for line in lines))
+    for label in (side, top):
+        cli.file("jobs.csv", "order,product,time", f"A,{label},60", "B,b,30")
+        instance = co.read("jobs.csv", machines=1, setup=2, changeovers="table.csv")
+        assert instance.changeovers.times.tolist() == [[0, 5], [45, 0]]
+        assert co.solve(instance).makespan == 97
+
+
+@pytest.mark.parametrize("slip", ["FAST", "Fast.", "Fa st"])
+@pytest.mark.parametrize(
+    ("flags", "lines"),
+    [
+        ("amounts.csv --rates table.csv", ("product,machine,rate (per min)", "white,Fast,2", "black,{},3")),
+        ("jobs.csv --changeovers table.csv", ("line,from,to,time", "Fast,white,black,5", "{},black,white,45")),
+        ("table.csv --column machines=on", ("order,product,time,on", "A,white,60,Fast", "B,black,30,{}")),
+    ],
+)
+def test_a_slip_in_a_machines_name_makes_no_further_machine(cli, slip, flags, lines):
+    cli.file("jobs.csv", *JOBS)
+    cli.file("amounts.csv", "order,product,quantity", "A,white,60", "B,black,30")
+    cli.file("table.csv", *(line.format(slip) for line in lines))
+    message = cli.refusal(f"solve {flags} -s 1min --unit min")
+    assert all(words in message for words in ("'Fast'", repr(slip), "Spell them alike"))
+
+
 def test_a_table_for_each_machine(cli):
     cli.file("jobs.csv", *JOBS)
     cli.file("table.csv", "line,from,to,time", "L1,white,black,5", "L2,white,black,7", ",black,white,45")

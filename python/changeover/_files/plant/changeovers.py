@@ -88,8 +88,7 @@ def join_tables(
 ) -> tuple[list[str], Array]:
     """The classes, and the table or a table for each machine. `times` are each table's values in one unit."""
     source = tables[0].table.source
-    named = (label for table in tables for role in ("from", "to") for label in table.pairs.labels[role].distinct)
-    labels = [label for label in dict.fromkeys(named) if label not in _ANY or label in classes]
+    labels = _classes_named(tables, set(classes))
     absent = check_spelling(source, "class", classes, labels)
     for pairs in (table.pairs for table in tables if table.pairs.roles):
         check_strays(pairs, ("from", "to"), classes)
@@ -123,6 +122,19 @@ def join_tables(
         writes.append(np.stack([owner, before, after, values], 1)[is_used])
     _fill(joined, np.concatenate(writes))
     return labels, joined if count > 1 else joined[0]
+
+
+def _classes_named(tables: Sequence[ChangeoverTable], classes: set[str]) -> list[str]:
+    """One side may pad a number or compose an accent, and the other not. That is one class, unless jobs have both."""
+    labels: list[str] = []
+    for side in (table.pairs.labels[role].distinct for table in tables for role in ("from", "to")):
+        labels += [
+            label
+            for label, at in zip(side, positions(side, labels).tolist(), strict=True)
+            if (label not in _ANY or label in classes)
+            and (at < 0 or (labels[at] != label and {labels[at], label} <= classes))
+        ]
+    return labels
 
 
 def _fill(joined: Array, writes: Array) -> None:

@@ -272,6 +272,17 @@ def check_spelling(source: str, noun: str, wanted: Sequence[str], present: Seque
     return absent
 
 
+def check_distinct(source: str, machines: Sequence[str]) -> None:
+    """Where no list says which machines there are, a slip in one row would make another."""
+    first: dict[str, str] = {}
+    for name in machines:
+        if (other := first.setdefault(_key(name), name)) != name:
+            raise InputError(
+                f"{source}: names the machines {show(other)} and {show(name)}. Spell them alike, or if they are two, "
+                "list all with --machines"
+            )
+
+
 def check_strays(pairs: Pairs, roles: Sequence[str], wanted: Sequence[str]) -> None:
     """In a list, a label may be misspelt in some rows only. Then those rows fill gaps among the right one's."""
     for role in roles:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -22,7 +23,7 @@ from ..reading import Reading
 from ..spelling import Spelling
 from .changeovers import ChangeoverTable, join_tables
 from .machines import MachineTable, confined, machines_named
-from .pairs import Judge, check_spelling, keys_of
+from .pairs import Judge, check_distinct, check_spelling, keys_of
 from .rates import RateTable
 from .sheets import table_on
 
@@ -65,11 +66,13 @@ class PlantTables:
         self.changeovers = [
             ChangeoverTable.read(table, vocabularies["changeovers"], spelling, classes) for table in tables
         ]
-        self._names = names or (
-            self.rates.machines
-            if self.rates
-            else list(dict.fromkeys(name for table in self.changeovers for name in table.machines))
+        naming: Sequence[RateTable | ChangeoverTable] = (
+            [self.rates] if self.rates else [own for own in self.changeovers if own.machines]
         )
+        if naming and not names:
+            names = list(dict.fromkeys(name for own in naming for name in own.machines))
+            check_distinct(naming[0].table.source, names)
+        self._names = names
 
     def _open(self, kind: str, judge: HeaderJudge) -> list[Table]:
         if (given := self._given.get(kind)) is None:
@@ -112,6 +115,7 @@ class PlantTables:
         names = self._names
         if lists and not names:
             names = sorted({name for own in machines_named(*lists, ()) for name in own}, key=_natural)
+            check_distinct(lists[0].source, names)
         if names and self._fleet.count not in (None, len(names)):
             raise InputError(
                 f"machines is {self._fleet.count:,}, but the tables name {listed(list(map(show, names)))}; list "
