@@ -16,6 +16,7 @@ from .._errors import InputError, printable, show
 from .._files.suites.files import DEFAULT_NAME, alone_with, load_timings, timings_target
 from .._files.suites.json_forms import write_timings
 from .._files.suites.timings import Shard, Timings, merged
+from .._model.wording import counted
 from .estimates import estimated, rebased, told_apart
 from .ledger import Ledger
 from .stopwatch import Stopwatch
@@ -168,7 +169,8 @@ class Run:
             else:
                 return
             write_timings(timings, target)
-        findings.lines.append(f"recorded {len(new.tests):,} tests and {len(new.fixtures):,} fixtures in {target}")
+        counts = f"{counted(len(new.tests), 'test')} and {counted(len(new.fixtures), 'fixture')}"
+        findings.lines.append(f"recorded {counts} in {target}")
 
     def _deleted(self, timings: Timings, collected: set[str]) -> frozenset[str]:
         """The recorded tests that this run would have collected if they were still there."""
