@@ -7,6 +7,7 @@ from argparse import Namespace
 from dataclasses import replace
 from typing import Any
 
+from .._core import release_memory
 from .._errors import InputError, InvalidSchedule, printable
 from .._files.cells.decoding import decode
 from .._files.cells.documents import parse_json
@@ -33,6 +34,7 @@ def check(arguments: Namespace) -> Answer:
     if arguments.file == arguments.plan == "-":
         raise InputError("FILE and PLAN cannot both be standard input")
     problem, origin = read_problem(arguments)
+    release_memory()  # a large plan's text would not fit in the gaps that reading the jobs has left
     try:
         plan, identity, reading, stated = _read_plan(arguments, problem)
     except InvalidSchedule as invalid:

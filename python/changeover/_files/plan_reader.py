@@ -150,14 +150,14 @@ def plan_of_rows(read: PlanRows, problem: Problem, *, retime: bool) -> PlanFile:
     place[order] = np.arange(len(order))
     if problem.machines.count is None:
         problem = problem.with_machines(read.machine_count or int(read.machines.max(initial=0)) + 1)
-    machine, times = read.machines[place], {role: values[place] for role, values in read.times.by_role.items()}
+    machine, times, identity, reading = read.machines[place], read.times.by_role, read.identity, read.account(problem)
+    del read  # a large table takes more memory than all that follows
+    times = {role: values[place] for role, values in times.items()}
     if not problem.is_plain and (faults := misplaced(problem, machine)):
         raise InvalidSchedule(faults)
     is_timed = "start" in times and not retime
-    if is_timed and has_own_start:
-        times = _from_own_start(read.table, problem, machine, times)
-    identity, reading = read.identity, read.account(problem)
-    del read  # a large table takes more memory than all that follows
+    if is_timed and has_own_start and (earlier := _from_own_start(problem, machine, times)):
+        times, reading = earlier, replace(reading, notes=[*reading.notes, "times count from the plan's own start"])
     if is_timed:
         timeline = _timeline(problem, machine, place, times)
     else:  # on the paper's machines, the order of the rows matters only if it is asked for
@@ -187,8 +187,8 @@ def _stated(problem: Problem, times: dict[str, Array]) -> dict[str, Number]:
     return {name: float(f"{value:.12g}") if value.dtype.kind == "f" else int(value) for name, value in stated.items()}
 
 
-def _from_own_start(table: Table, problem: Problem, machine: Array, times: dict[str, Array]) -> dict[str, Array]:
-    """Moves a plan in times of day as early as its first setups and the releases allow."""
+def _from_own_start(problem: Problem, machine: Array, times: dict[str, Array]) -> dict[str, Array] | None:
+    """Moves a plan in times of day as early as its first setups and the releases allow, if it can be moved."""
     start = times["start"]
     order = np.lexsort((start, machine))
     firsts = order[np.diff(machine[order], prepend=-1) != 0]
@@ -197,8 +197,7 @@ def _from_own_start(table: Table, problem: Problem, machine: Array, times: dict[
         spare = np.append(spare, start - problem.jobs.releases)
     shift = spare.min().item() if len(spare) else 0
     if shift <= 0:
-        return times
-    table.notes.append("times count from the plan's own start")
+        return None
     return {
         role: np.where(values < 0, values, without_noise(np.round(values - shift, 9))) for role, values in times.items()
     }

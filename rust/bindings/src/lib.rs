@@ -36,6 +36,16 @@ mod _core {
     #[pymodule_export]
     use super::timeline::{latest_end, running_order, start_times, starts_in_order};
 
+    /// Gives freed memory back to the system, where the allocator would otherwise keep it.
+    #[pyo3::pyfunction]
+    fn release_memory() {
+        #[cfg(all(target_os = "linux", target_env = "gnu"))]
+        // SAFETY: it touches only blocks that are free.
+        unsafe {
+            libc::malloc_trim(0);
+        }
+    }
+
     #[pymodule_export]
     #[expect(non_upper_case_globals, reason = "Python names it so")]
     const __version__: &str = env!("CARGO_PKG_VERSION");
