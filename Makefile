@@ -11,7 +11,7 @@ demo: .venv/built
 
 test: lint .venv/shuffler
 	cargo test --locked -p changeover-core
-	$(BIN)/pytest
+	$(BIN)/pytest -n 2 --dist worksteal
 
 lint: .venv/built .venv/test
 	cargo fmt --check

@@ -65,7 +65,7 @@ def check(schedule):
     row_of = {id: row for row, id in enumerate(instance.ids.tolist())}
     classes, durations = instance.classes.tolist(), instance.durations.tolist()
     for machine in set(schedule.machine.tolist()):
-        assert 0 <= machine < instance.machines
+        assert 0 <= machine < (instance.machines if isinstance(instance.machines, int) else len(instance.machines))
         free, loaded = 0, None
         for row in map(row_of.pop, schedule.jobs_on(machine)):
             start = schedule.start[row].item()
