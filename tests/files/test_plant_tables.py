@@ -227,3 +227,12 @@ def test_files_of_version_2_still_open(suffix):
     assert (instance.unit, instance.whole, instance.machines[1].ready) == ("min", ("black",), 40)
     plan = co.Schedule.read(FIXTURES / f"plan.{suffix}", instance)
     assert (plan.makespan, plan.tardiness, plan.late) == (125, 20, ["A"])
+
+
+def test_a_plans_dates_that_lost_their_format_are_not_taken_for_minutes(cli):
+    cli.file("jobs.csv", *JOBS)
+    line = "check jobs.csv plan.csv -m 2 -s 5 --start 2027-01-13T06:00"
+    cli.file("plan.csv", "order,line,start", "A,0,46400.27", "B,1,46400.3")
+    assert "row 2, column 'start': '46400.27' may be a spreadsheet's date" in cli.refusal(line)
+    cli.file("plan.csv", "order,line,start (min)", "A,0,46400.27", "B,1,46400.3")
+    assert cli.data(line)["makespan"] == pytest.approx(46460.27)

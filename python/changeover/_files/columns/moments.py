@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._errors import InputError, show
 from ..._model.calendar import working_times
+from ..._model.values import Array
 from ..cells.table import Table, is_blank
 from ..spelling import Spelling
 from .dates import is_date, read_dates
@@ -45,17 +46,19 @@ def read_moments(table: Table, column: int, spelling: Spelling, role: str) -> Ti
     return Times(np.where(np.isinf(seconds), np.nan, seconds), "s", None)
 
 
+def note_serial_days(table: Table, column: int, values: Array) -> None:
+    """A date that has lost its format is a number like any other. `values` are NaN where a cell is empty."""
+    given = np.flatnonzero(values == values)
+    if len(given) and SERIAL_DAYS[0] <= values[given].min() <= values[given].max() < SERIAL_DAYS[1]:
+        problem = "{} may be a spreadsheet's date: if so format it as one, and else put its unit in the heading"
+        table.fault(given[:1], column, problem)
+
+
 def _lengths(table: Table, column: int, spelling: Spelling) -> Times:
     times = TimeReader(table, [column], spelling, is_signed=True).read(column, allow_blank=True)
     given = np.flatnonzero(times.values == times.values)
-    values, heading = times.values[given], parse_heading(table.header[column])
-    is_dated = spelling.calendar is not None or "date" in heading.name
-    if is_dated and not times.unit and len(given) and SERIAL_DAYS[0] <= values.min() <= values.max() < SERIAL_DAYS[1]:
-        table.fault(
-            given[:1],
-            column,
-            "{} may be a spreadsheet's date: if so format it as one, and else put its unit in the heading",
-        )
+    if not times.unit and (spelling.calendar is not None or "date" in parse_heading(table.header[column]).name):
+        note_serial_days(table, column, times.values)
     if (
         spelling.calendar is not None
         and times.unit

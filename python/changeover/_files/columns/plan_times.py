@@ -17,7 +17,7 @@ from ..._model.values import Array
 from ..cells.table import Table
 from ..spelling import Spelling
 from .dates import read_dates
-from .moments import holds_dates
+from .moments import holds_dates, note_serial_days
 from .times import TimeReader
 
 TIME_ROLES = ("start", "end", "setup_start")
@@ -66,6 +66,8 @@ def read_times(table: Table, roles: dict[str, int], machines: Array, problem: Pr
     for role, column in columns.items():
         values, own, _ = reader.read(column, allow_blank=role != "start")
         times[role] = rescaled(values, own, unit) if own and unit else values
+        if role == "start" and calendar is not None and not own and not table.is_typed:
+            note_serial_days(table, column, values)
     table.raise_faults()
     if calendar is not None:
         _check_dates(table, roles, times, problem, spelling)
