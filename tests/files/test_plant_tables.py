@@ -236,3 +236,9 @@ def test_a_plans_dates_that_lost_their_format_are_not_taken_for_minutes(cli):
     assert "row 2, column 'start': '46400.27' may be a spreadsheet's date" in cli.refusal(line)
     cli.file("plan.csv", "order,line,start (min)", "A,0,46400.27", "B,1,46400.3")
     assert cli.data(line)["makespan"] == pytest.approx(46460.27)
+
+
+def test_two_columns_of_rates_for_one_machine_are_refused(cli):
+    cli.file("jobs.csv", "order,product,quantity", "A,white,60", "B,black,30")
+    cli.file("rates.csv", "product,L1 (kg/h),L1 (l/h),L2 (kg/h)", "white,2,4,1", "black,3,6,1")
+    assert "'L1'" in cli.refusal("solve jobs.csv --rates rates.csv -s 1min")

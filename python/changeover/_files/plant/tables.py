@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -66,12 +65,11 @@ class PlantTables:
         self.changeovers = [
             ChangeoverTable.read(table, vocabularies["changeovers"], spelling, classes) for table in tables
         ]
-        naming: Sequence[RateTable | ChangeoverTable] = (
-            [self.rates] if self.rates else [own for own in self.changeovers if own.machines]
-        )
-        if naming and not names:
-            names = list(dict.fromkeys(name for own in naming for name in own.machines))
-            check_distinct(naming[0].table.source, names)
+        if not names and self.rates:
+            check_distinct(self.rates.table.source, names := self.rates.machines)
+        elif not names and self.changeovers:
+            names = list(dict.fromkeys(name for table in self.changeovers for name in table.machines))
+            check_distinct(self.changeovers[0].table.source, names)
         self._names = names
 
     def _open(self, kind: str, judge: HeaderJudge) -> list[Table]:
