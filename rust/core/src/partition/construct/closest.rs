@@ -117,13 +117,22 @@ mod tests {
     fn with_enough_steps_it_finds_the_best_subset_of_a_few_items() {
         let (mut random, mut closest) = (Random::new(0), Closest::default());
         for _ in 0..3000 {
-            let mut sizes: Vec<_> = (0..random.below(6)).map(|_| random.below(60) as u64).collect();
+            let mut sizes: Vec<_> = (0..random.below(8)).map(|_| random.below(60) as u64).collect();
             sizes.sort_unstable();
             let room = random.below(150) as u64;
-            let sum = |set: usize| (0..sizes.len()).filter(|item| set >> item & 1 == 1).map(|item| sizes[item]).sum();
+            let sum = |set: usize| -> u64 {
+                (0..sizes.len()).filter(|item| set >> item & 1 == 1).map(|item| sizes[item]).sum()
+            };
             closest.search(sizes.iter().copied(), room, 0, usize::MAX, |_| 0);
-            let least = (0..1 << sizes.len()).filter_map(|set| room.checked_sub(sum(set))).min().unwrap();
-            assert!(closest.waste == least || least >= room / 8);
+            let sets = |count: u32| (0..1usize << sizes.len()).filter(move |set| set.count_ones() == count);
+            let least = |count| sets(count).filter_map(|set| room.checked_sub(sum(set))).min();
+            // It tries five numbers of items, from the first that could nearly fill the room or is the most that fit.
+            let is_first =
+                |&count: &u32| least(count + 1).is_none() || sets(count).any(|set| sum(set) > room - room / 8);
+            let first = (1..).find(is_first).unwrap();
+            assert_eq!(closest.waste, (first..first + 5).filter_map(least).min().unwrap_or(room));
+            let best = (0..8).filter_map(least).min().unwrap();
+            assert!(sizes.len() > 5 || closest.waste == best || best >= room / 8);
             assert_eq!(sum(closest.best.iter().map(|item| 1 << item).sum()) + closest.waste, room);
         }
     }

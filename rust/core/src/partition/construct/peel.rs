@@ -20,6 +20,12 @@ const CARRIED_JOBS: usize = 32;
 const SEARCH_STEPS: usize = 150;
 /// The last fills are easy if so many jobs are left for them.
 const SPARE_JOBS: f64 = 9.0;
+/// In hundredths of about the distance between neighbouring sizes: the waste that a second or third job must save, its
+/// rise as the last fills lack jobs, what a later job must save, and the waste that is good enough.
+const EARLY_PRICE: f64 = 15.0;
+const LACK_PRICE: f64 = 12.0;
+const LATE_PRICE: f64 = 35.0;
+const TOLERANCE: f64 = 4.0;
 /// The machine of a job that goes with the rests.
 const REST: u32 = u32::MAX;
 
@@ -75,12 +81,13 @@ impl Strip<'_> {
             jobs.clear();
             jobs.extend(instance.jobs_of(class).map(|(duration, job)| (duration, (job - first) as u32)));
             crate::sort::ascending(&mut jobs, meter);
-            let hands = (jobs.len() + HAND_JOBS / 2) / HAND_JOBS;
+            let hands = ((jobs.len() + HAND_JOBS / 2) / HAND_JOBS).max(1);
             hand.clear();
-            for number in 0..hands.max(1) {
-                // What could not be placed goes with the rests.
-                hand.truncate(if hand.len() > CARRIED_JOBS { 0 } else { CARRIED_JOBS });
-                hand.extend(jobs.iter().skip(number).step_by(hands.max(1)));
+            for number in 0..hands {
+                if hand.len() > CARRIED_JOBS {
+                    hand.clear(); // what could not be placed goes with the rests
+                }
+                hand.extend(jobs.iter().skip(number).step_by(hands));
                 hand.sort();
                 let kept = if number + 1 < hands { CARRIED_JOBS } else { 0 };
                 self.fill(&mut hand, kept, class.setup, capacity - class.setup, &mut closest, meter)?;
@@ -99,7 +106,6 @@ impl Strip<'_> {
         closest: &mut Closest,
         meter: &mut Meter,
     ) -> Option<()> {
-        // Prices are in hundredths of about the distance between neighbouring sizes.
         let unit = room as f64 / (100 * hand.len()) as f64;
         let mut work: u64 = hand.iter().map(|job| job.0).sum();
         while work > room && hand.len() > kept {
@@ -107,10 +113,10 @@ impl Strip<'_> {
             let price = |count: usize| {
                 // How many jobs the last fills would lack if all took one more than this.
                 let lack = (SPARE_JOBS + (count + 1) as f64 * fills - jobs).max(0.0);
-                let units = if count < 3 { 15.0 + 12.0 * lack * lack } else { 35.0 };
+                let units = if count < 3 { EARLY_PRICE + LACK_PRICE * lack * lack } else { LATE_PRICE };
                 if fills < 2.0 { 0 } else { (units * unit) as u64 }
             };
-            closest.search(hand.iter().map(|job| job.0), room, (4.0 * unit) as u64, SEARCH_STEPS, price);
+            closest.search(hand.iter().map(|job| job.0), room, (TOLERANCE * unit) as u64, SEARCH_STEPS, price);
             meter.spend(4 * closest.steps).then_some(())?;
             if closest.best.is_empty() || closest.waste > setup.max(room / 16) {
                 break;
