@@ -45,7 +45,7 @@ def _find_faults(problem: Problem, machine: Array, order: Array, start: Array, e
                 f"{jobs.name(row)} starts at {at(start, row)}, before its release at {at(jobs.releases, row)}"
             )
 
-    if not np.diff(np.sort(machine[order[is_first]])).all():
+    if not np.diff(np.sort(machine[order[is_first]])).all():  # np.unique would import numpy.ma
         return [*faults, "the plan does not list each machine's jobs together"]
     free = np.where(is_first, ready, end[previous])
     set_up, earliest = free + setups, (start + slack)[order]

@@ -184,7 +184,7 @@ pub fn find_labels<'py>(
     known: Labels<'py>,
 ) -> PyResult<Bound<'py, PyArray1<i64>>> {
     let (wanted, known) = (hashes_of(&wanted)?, hashes_of(&known)?);
-    Ok(py.detach(|| Index::new(known).find(&wanted)).into_pyarray(py))
+    Ok(py.detach(|| positions_of(&wanted, &known)).into_pyarray(py))
 }
 
 /// The same for a column of an even table, without making its strings. It gives up unless every cell is a known label
@@ -197,44 +197,26 @@ pub fn find_cells<'py>(
     column: usize,
     known: Labels<'py>,
 ) -> PyResult<Option<Bound<'py, PyArray1<i64>>>> {
-    let hash_cells = || {
-        let (mut wanted, mut is_plain) = (Vec::new(), true);
+    let known = hashes_of(&known)?;
+    let found = py.detach(|| {
+        let (mut wanted, mut is_plain) = (Vec::with_capacity(known.len()), true);
         scan(text, separator, usize::MAX, |own, cell| {
             if own == column {
                 is_plain &= !cell.is_empty() && !cell.starts_with('\'');
                 wanted.push(xxh3_128(cell.as_bytes()));
             }
         })?;
-        is_plain.then_some(wanted)
-    };
-    let (wanted, known) = std::thread::scope(|scope| {
-        let helper = std::thread::Builder::new().spawn_scoped(scope, hash_cells);
-        let known = hashes_of(&known).map(Index::new);
-        (helper.map_or_else(|_| hash_cells(), |helper| helper.join().ok().flatten()), known)
+        is_plain.then(|| positions_of(&wanted, &known))
     });
-    let known = known?;
-    let found = py.detach(|| wanted.map(|wanted| known.find(&wanted)));
     Ok(found.filter(|found| !found.contains(&-1)).map(|found| found.into_pyarray(py)))
 }
 
-/// Finds labels by their hashes.
-struct Index {
-    hashes: Vec<u128>,
-    positions: HashTable<u32>,
-}
-
-impl Index {
-    fn new(hashes: Vec<u128>) -> Self {
-        let mut positions = HashTable::with_capacity(hashes.len());
-        for (position, &hash) in (0..).zip(&hashes) {
-            positions.insert_unique(hash as u64, position, |&known| hashes[known as usize] as u64);
-        }
-        Self { hashes, positions }
+/// Where each wanted hash is among the known, or -1.
+fn positions_of(wanted: &[u128], known: &[u128]) -> Vec<i64> {
+    let mut positions = HashTable::<u32>::with_capacity(known.len());
+    for (position, &hash) in (0..).zip(known) {
+        positions.insert_unique(hash as u64, position, |&at| known[at as usize] as u64);
     }
-
-    /// The position of each, or -1.
-    fn find(&self, wanted: &[u128]) -> Vec<i64> {
-        let find = |&hash: &u128| self.positions.find(hash as u64, |&known| self.hashes[known as usize] == hash);
-        wanted.iter().map(|hash| find(hash).map_or(-1, |&position| position.into())).collect()
-    }
+    let find = |&hash: &u128| positions.find(hash as u64, |&at| known[at as usize] == hash);
+    wanted.iter().map(|hash| find(hash).map_or(-1, |&position| position.into())).collect()
 }

@@ -58,11 +58,10 @@ def read_jobs(table: Table, vocabulary: Vocabulary, spelling: Spelling, rates: S
         if rates is None
         else Times(reader.read(roles[amount]).values, *rates[1:])
     )
-    texts = {key: table.text(key) for key in keys}
-    durations = durations._replace(values=skip_sums(table, texts, durations.values, is_ours=is_ours))
+    durations = durations._replace(values=skip_sums(table, keys, durations.values, is_ours=is_ours))
     labels = {role: read_labels(table, roles[role]) for role in ("id", "class") if role in roles}
     for key in keys:
-        check_for_errors(table, key, texts[key], is_ours=is_ours)
+        check_for_errors(table, key, is_ours=is_ours)
     times: dict[str, Times] = {
         role: reader.read(roles[role], allow_blank=role != "quantity")
         for role in ("setup", "quantity", "weight")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -62,11 +63,9 @@ def _typed(table: Table, column: int, may_be_blank: bool) -> Cells:
     return labels
 
 
-def check_for_errors(table: Table, column: int, text: str, *, is_ours: bool) -> None:
-    """A failed lookup is no label. Where the text may be meant, as in a file of ours, it gets only a warning.
-
-    `text` is all of the column's labels in one string.
-    """
+def check_for_errors(table: Table, column: int, *, is_ours: bool) -> None:
+    """A failed lookup is no label. Where the text may be meant, as in a file of ours, it gets only a warning."""
+    text = table.text(column)
     if "#" not in text and "Err:" not in text:
         return
     rows = [
@@ -107,10 +106,13 @@ def likeness(label: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", label).casefold().rstrip(".").split())
 
 
+def first_alike(labels: Iterable[str], key: Callable[[str], str] = likeness) -> tuple[str, str] | None:
+    """The first two different labels that have the same key."""
+    first: dict[str, str] = {}
+    return next(((other, label) for label in labels if (other := first.setdefault(key(label), label)) != label), None)
+
+
 def warn_of_lookalikes(place: str, classes: Cells) -> None:
     """Such classes stay apart, since codes may differ in just this way, but each costs its own setups."""
-    first: dict[str, str] = {}
-    for label in map(str, dict.fromkeys(classes[:_LOOKED_AT]) if isinstance(classes, list) else ()):
-        if (other := first.setdefault(likeness(label), label)) != label:
-            warn(f"{place}: {show(other)} and {show(label)} look alike, but count as two classes")
-            return
+    if isinstance(classes, list) and (pair := first_alike(map(str, dict.fromkeys(classes[:_LOOKED_AT])))):
+        warn(f"{place}: {show(pair[0])} and {show(pair[1])} look alike, but count as two classes")

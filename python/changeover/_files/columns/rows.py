@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -158,19 +158,16 @@ def _may_hold_a_total(text: str) -> bool:
     return bool(stems) and any(map(text.lower().__contains__, stems))
 
 
-def skip_sums(table: Table, texts: Mapping[int, str], amounts: Array, *, is_ours: bool) -> Array:
-    """Skips the rows that look like jobs, but add up those beside them. Returns the amounts of the rest.
-
-    `texts` has all labels of each key column in one string.
-    """
-    keys, sums = list(texts), _Sums(amounts)
-    kinds = {} if is_ours else dict.fromkeys(_counted_headings(table, texts, sums), _HEADING)
+def skip_sums(table: Table, keys: list[int], amounts: Array, *, is_ours: bool) -> Array:
+    """Skips the rows that look like jobs, but add up those beside them. Returns the amounts of the rest."""
+    sums = _Sums(amounts)
+    kinds = {} if is_ours else dict.fromkeys(_counted_headings(table, keys, sums), _HEADING)
     bare = set.intersection(*(set(table.blank_rows(key)) for key in keys)) if keys else set()
     lacking = {row for key in keys for row in table.blank_rows(key)}
     labelled = {
         row: cell
-        for key, text in texts.items()
-        if not is_ours and _may_hold_a_total(text)
+        for key in keys
+        if not is_ours and _may_hold_a_total(table.text(key))
         for row, cell in enumerate(table.column(key))
         if _total_of(cell)
     }
@@ -229,12 +226,12 @@ class _Sums:
         return math.isclose(self._amounts[row], self._amounts[others].sum(dtype=np.float64), rel_tol=_ADDS_UP)
 
 
-def _counted_headings(table: Table, texts: Mapping[int, str], sums: _Sums) -> list[int]:
+def _counted_headings(table: Table, keys: list[int], sums: _Sums) -> list[int]:
     """Rows such as "Chair (2)" above just so many jobs, whose amounts they add up. Groups may nest."""
     counted = {
         row: found
-        for key, text in texts.items()
-        if ")" in text
+        for key in keys
+        if ")" in table.text(key)
         for row, cell in enumerate(table.column(key))
         if isinstance(cell, str) and cell.endswith(")") and (found := _COUNTED.fullmatch(cell[:_LONGEST_LABEL]))
     }
@@ -245,7 +242,7 @@ def _counted_headings(table: Table, texts: Mapping[int, str], sums: _Sums) -> li
         count = int(counted[row]["count"]) if row in counted else 0
         if (
             0 < count <= len(jobs)
-            and _is_group(table, row, counted[row]["name"], jobs[-1], list(texts))
+            and _is_group(table, row, counted[row]["name"], jobs[-1], keys)
             and sums.equals(row, jobs[-count:])
         ):
             headings.append(row)

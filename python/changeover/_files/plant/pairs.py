@@ -19,7 +19,7 @@ from ..._model.wording import listed
 from ..cells.escapes import TOTAL
 from ..cells.table import Grid, Table, Unusable, cell_text, is_blank
 from ..columns.headings import Vocabulary
-from ..columns.labels import likeness, read_labels
+from ..columns.labels import first_alike, likeness, read_labels
 from ..columns.rows import drop_empty_rows, lift_units, skip_bare_totals, skip_non_jobs
 from ..columns.times import TimeReader
 from ..spelling import Spelling
@@ -274,13 +274,11 @@ def check_spelling(source: str, noun: str, wanted: Sequence[str], present: Seque
 
 def check_distinct(source: str, machines: Sequence[str]) -> None:
     """Where no list says which machines there are, a slip in one row would make another."""
-    first: dict[str, str] = {}
-    for name in machines:
-        if (other := first.setdefault(_key(name), name)) != name:
-            raise InputError(
-                f"{source}: names the machines {show(other)} and {show(name)}. Spell them alike, or if they are two, "
-                "list all with --machines"
-            )
+    if pair := first_alike(machines, _key):
+        raise InputError(
+            f"{source}: names the machines {show(pair[0])} and {show(pair[1])}. Spell them alike, or if they are two, "
+            "list all with --machines"
+        )
 
 
 def check_strays(pairs: Pairs, roles: Sequence[str], wanted: Sequence[str]) -> None:
