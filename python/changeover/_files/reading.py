@@ -55,12 +55,16 @@ class Reading:
             )
         lines = [(title, f"{self.source}: {'; '.join(filter(None, parts))}")]
         left_out = {
-            "column": [show(name) for name in self.ignored_columns],
+            "column": self.ignored_columns,
             "row": [f"{row} ({reason})" for row, reason in sorted(self.skipped_rows.items())],
-            "sheet": [show(name) for name in self.ignored_sheets],
+            "sheet": self.ignored_sheets,
         }
         if not self.is_whole:
-            kinds = (f"{kind}{'s' * (len(names) > 1)} {listed(names, 12)}" for kind, names in left_out.items() if names)
+            kinds = (
+                f"{kind}{'s' * (len(names) > 1)} {listed(names, 12, str if kind == 'row' else show)}"
+                for kind, names in left_out.items()
+                if names
+            )
             lines.append(("Left out", "; ".join(kinds)))
         if self.alternatives:
             others = [f"{show(column)} as the {role} ({flag})" for role, column, flag in self.alternatives]

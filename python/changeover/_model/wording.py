@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 _PRECISION = 1e-6
 """Rounding to ticks loses less than this share."""
@@ -36,6 +36,6 @@ def quality(makespan: float, bound: float, *, is_rounded: bool = False) -> str:
     return f"at most {-(-gap * 10_000 // 1) / 100:.2f}% above the best possible"
 
 
-def listed(items: Sequence[object], most: int = 6) -> str:
+def listed(items: Sequence[object], most: int = 6, text: Callable[[object], str] = str) -> str:
     """The first few, with commas."""
-    return ", ".join(map(str, items[:most])) + f" and {len(items) - most:,} more" * (len(items) > most)
+    return ", ".join(map(text, items[:most])) + f" and {len(items) - most:,} more" * (len(items) > most)
